@@ -3,10 +3,12 @@
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
+from .jhu import jhu_covid
+
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["london_births", "london_measles", "tristan_da_cunha", "us_census"]
+__all__ = ["jhu_covid", "london_births", "london_measles", "tristan_da_cunha", "us_census"]
 
 
 def us_census() -> "pd.Series":

@@ -70,12 +70,10 @@ def words(text: str) -> list[str]:
 
 
 def read_roster(path: Path, encoding: str | None = None) -> Roster:
-    """Read `id` and `name` columns, or a Canvas or Moodle export."""
-    table = read_table(path, encoding)
+    """Read `id` and `name` columns, or a Canvas or Moodle export, from CSV or xlsx."""
+    table = read_table(path, encoding, wanted=_is_header)
     plain = {n: ["".join(words(cell)) for cell in row] for n, row in table.rows.items()}
-    top = next(
-        (n for n, row in plain.items() if {*row} & {*_IDS} and {*row} & {*_NAMES, *_LAST}), None
-    )
+    top = next((n for n, row in table.rows.items() if _is_header(row)), None)
     if top is None:
         widest = max(list(table.rows.values())[:3], key=len, default=[])
         seen = listed(widest)
@@ -123,6 +121,11 @@ def read_roster(path: Path, encoding: str | None = None) -> Roster:
             "If that is misspelt, give --encoding (cp1250, cp1251, mac_roman, ...)."
         )
     return Roster(list(students.values()), titles[header.index(column)], notes)
+
+
+def _is_header(row: list[str]) -> bool:
+    titles = {"".join(words(cell)) for cell in row}
+    return bool(titles & {*_IDS} and titles & {*_NAMES, *_LAST})
 
 
 def _tidy(text: str) -> str:

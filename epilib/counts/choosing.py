@@ -1,0 +1,184 @@
+"""Which rows and columns are meant. Where that is unclear, the error shows what to add."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import NoReturn
+
+from ..errors import InputError
+from ..workbooks import Row
+from .cells import code, is_missing, is_number, plain, some
+from .dates import names_time, step_number, written
+from .header import MOST_CELLS, Header, padded
+
+Where = Mapping[str, str] | str
+_PLACE = re.compile(
+    r"(country|location|entity|region|state|province|county|district|city|place|bundesland"
+    r"|negara|provinsi|kabupaten|kota|wilayah|lokasi)([ _/].*)?"
+)
+_ROW_NUMBERS = {"no", "no.", "nomor", "nr", "#", "id", "index"}
+
+
+def choose_rows(header: Header, where: Where) -> tuple[list[Row], bool]:
+    """The rows that `where` selects, and whether they were few enough to keep them all."""
+    width = len(header.titles)
+    if isinstance(where, str):
+        times = set(header.times)
+        labels = [i for i in range(width) if i not in times and not is_number(header.sample[-1][i])]
+        tests = [(labels, where)]
+    else:
+        tests = [([header.column(name)], value) for name, value in where.items()]
+    wanted = [(columns, plain(value)) for columns, value in tests]
+    rows: list[Row] = []
+    for number, row in header.body():
+        cell = padded(row, width).__getitem__
+        if all(value in map(plain, map(cell, columns)) for columns, value in wanted):
+            rows.append((number, row))
+            if len(rows) * width > MOST_CELLS:
+                return rows, False
+    if not rows:
+        _no_such_rows(header, tests)
+    if len(rows) == 1 and not header.times and not isinstance(where, str):
+        for (i,), _ in tests:
+            if 2 * sum(not row[i] for row in header.sample) > len(header.sample):
+                raise InputError(
+                    f"`{header.titles[i]}` is blank in most rows, as merged cells leave it. "
+                    "Fill it in on every row."
+                )
+    return rows, True
+
+
+def _no_such_rows(header: Header, tests: list[tuple[list[int], str]]) -> NoReturn:
+    seen: dict[int, dict[str, None]] = {i: {} for columns, _ in tests for i in columns}
+    for _, row in header.body():
+        for i, values in seen.items():
+            if i < len(row) and len(values) < 5000:
+                values[row[i]] = None
+    for columns, value in tests:
+        known = {plain(cell): cell for i in columns for cell in seen[i]}
+        if plain(value) in known:
+            continue
+        names = [
+            k for k in known if k and not written(k) and (len(columns) == 1 or not is_number(k))
+        ]
+        near = [known[name] for name in nearest(plain(value), names)]
+        advice = (
+            f"Did you mean {some(near)}?"
+            if near
+            else f"There are {some(map(known.get, names)) or 'no names'}."
+        )
+        if header.table.guessed_encoding:
+            advice += (
+                ' The file was read as Western European; if it is not, add encoding="cp1250", say.'
+            )
+        column = f" under `{header.titles[columns[0]]}`" * (len(columns) == 1)
+        raise InputError(f"No row has {code(value)}{column}. {advice}")
+    raise InputError(f"No row has all of {some(value for _, value in tests)} together.")
+
+
+def nearest(name: str, known: list[str]) -> list[str]:
+    """Names spelt like this one, or with its words in any order: `korea, south`."""
+    words = set(re.findall(r"\w+", name))
+    same = [other for other in known if words and words <= set(re.findall(r"\w+", other))]
+    return same[:5] or difflib.get_close_matches(name, known, n=3, cutoff=0.7)
+
+
+def choose_date(header: Header) -> int:
+    """The one column of dates, or failing that of day numbers or years."""
+    columns = dict(enumerate(zip(*header.sample, strict=False)))
+    dated = [i for i, cells in columns.items() if holds_dates(cells)]
+    named = [i for i, title in enumerate(header.titles) if names_time(title)]
+    # Eight digits may be a population, so they need a title to count against other candidates.
+    sure = [i for i in dated if i in named or not any(map(is_number, columns[i]))]
+    found = sure or named or dated
+    if not found and len(header.titles) == 2:
+        steps = [step for cell in columns[0] if (step := step_number(cell)) is not None]
+        if len(steps) > 2 and len({b - a for a, b in zip(steps, steps[1:], strict=False)}) == 1:
+            return 0
+    if len(found) == 1:
+        return found[0]
+    titles = [header.titles[i] for i in found] or header.titles
+    problem = "Several columns could be the date:" if found else "No dates were found in"
+    raise InputError(
+        f"{problem} {some(titles)}. Name the column of dates, day numbers or years, "
+        f"as in date={code(titles[0])}."
+    )
+
+
+def holds_dates(cells: tuple[str, ...]) -> bool:
+    """Are most of the cells with digits in them dates?"""
+    filled = [cell for cell in cells if re.search(r"\d", cell)]
+    return 2 * sum(written(cell) is not None for cell in filled) >= max(len(filled), 1)
+
+
+def choose_count(header: Header, rows: list[Row], taken: set[int]) -> int:
+    """The one column of numbers that is neither a time nor a row number."""
+    found = [
+        i
+        for i in range(len(header.titles))
+        if i not in taken and any(is_number(row[i]) for _, row in rows)
+    ]
+    found = [i for i in found if not _is_counter(header.titles[i], i, rows)] or found
+    if len(found) == 1:
+        return found[0]
+    if not found:
+        raise InputError(
+            f"No column holds counts: there are {some(header.titles)}. If each row is one case, "
+            "count the rows for each date first, with a pivot table."
+        )
+    titles = [header.titles[i] for i in found]
+    likely = next(
+        (t for t in titles if re.search("cas[eio]|kasus|f(ä|ae)lle", plain(t))), titles[0]
+    )
+    raise InputError(
+        f"Several columns hold numbers: {some(titles, 70)}. Choose one, as in count={code(likely)}."
+    )
+
+
+def _is_counter(title: str, column: int, rows: list[Row]) -> bool:
+    if not (names_time(title) or plain(title) in _ROW_NUMBERS or title == "column 1"):
+        return False
+    steps = [step_number(row[column]) or 0 for _, row in rows]
+    return {b - a for a, b in zip(steps, steps[1:], strict=False)} in ({1}, {-1})
+
+
+def refuse_several_series(
+    header: Header, rows: list[Row], where: Where, times: list[object], taken: set[int]
+) -> None:
+    """Refuse rows that repeat a time or mix places, and say what tells them apart."""
+    ((time, repeats),) = Counter(times).most_common(1)
+    clash = [row for row, its in zip(rows, times, strict=True) if its == time]
+    labels = [i for i in range(len(header.titles)) if i not in taken]
+    if repeats == 1:
+        clash, labels = rows, [i for i in labels if _PLACE.fullmatch(plain(header.titles[i]))]
+    values = {i: {plain(row[i]): row[i] for _, row in clash} for i in labels}
+    differing = [i for i in labels if len(values[i]) > 1]
+    worded = [i for i in differing if not all(is_number(v) or is_missing(v) for v in values[i])]
+    if repeats == 1 and not (worded := [i for i in worded if "" not in values[i]]):
+        return
+    # A numeric code tells series apart only if it recurs on other dates.
+    coded = [i for i in differing if len({row[i] for _, row in rows}) == repeats < len(rows) / 2]
+    if not (worded or coded):
+        what = "are two series with no name" if header.times else f"are both for {time}"
+        raise InputError(
+            f"{'Columns' if header.turned else 'Rows'} {clash[0][0]} and {clash[1][0]} {what}. "
+            "Nothing is dropped or added up for you: delete one, or combine them."
+        )
+    best = max(
+        worded or coded,
+        key=lambda i: (
+            "" not in values[i],
+            bool(_PLACE.fullmatch(plain(header.titles[i]))),
+            len(values[i]),
+        ),
+    )
+    choices, title = list(values[best].values()), header.titles[best]
+    if isinstance(where, str):
+        held = [i for i in labels if list(values[i]) == [plain(where)]]
+        where = {header.titles[i]: where for i in held[:1]}
+    example = {**where, title: "" if "" in choices else choices[0]}
+    raise InputError(
+        f"There are several series, told apart by `{title}`: {some(choices)}. Choose one, as in "
+        f"where={code(example)}. For a total, read each and add them."
+    )
