@@ -20,8 +20,8 @@ from .disease_free import nobody_left
 from .errors import AnalysisError, EpilibError, InputError, SolverError
 from .flows import Parameter
 from .model import Model, as_dict, require_model
-from .names import Table
-from .plots import Panel, as_names
+from .names import Table, as_names
+from .plots import Panel
 from .reproduction import invasion
 from .sliders import Control, chosen_sliders, plain_symbol
 from .views import View, natural_duration, short, spread_over, time_course

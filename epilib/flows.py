@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from .errors import ModelError
+from .errors import InputError, ModelError
 
 
 def non_negative(value: Any, what: str) -> float:
@@ -24,6 +24,14 @@ def non_negative(value: Any, what: str) -> float:
     if number < 0:
         raise ModelError(f"{what} is negative ({number:g}); it must be zero or more.")
     return number
+
+
+def whole_number(value: Any, what: str, least: int = 1) -> int:
+    """Return `value` as an int, or say why it cannot be a number of runs, or the like."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or not least <= value < 2**63 or value % 1:
+        raise InputError(f"{what} must be a whole number, {least} or more, not {value!r:.60}.")
+    return int(value)
 
 
 @dataclass(frozen=True)

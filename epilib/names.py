@@ -30,6 +30,14 @@ def find(name: object, known: Iterable[str]) -> str | None:
     return next((choice for choice in choices if spelt_out(choice) == wanted), None)
 
 
+def as_names(given: str | Iterable[str] | None, default: Iterable[str]) -> list[str]:
+    """Accept one name, several, or None for the default."""
+    names = default if given is None else [given] if isinstance(given, str) else given
+    if not isinstance(names, Iterable):
+        raise InputError(f"Expected a name in quotes or a list of names, not {given!r:.60}.")
+    return list(names)
+
+
 class Table(Mapping[str, Value]):
     """A read-only dictionary that answers a misspelt key with the likely one."""
 

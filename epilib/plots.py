@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .errors import InputError
 from .model import Model
+from .names import as_names
 from .palette import CYCLE, STYLE, colours
 from .simulation import Run
 from .typeset import symbol
@@ -85,11 +86,6 @@ def class_label(model: Model, name: str) -> str:
     """A class's symbol, with its meaning if it has one."""
     meaning = model.labels.get(name, "")
     return f"${symbol(name)}$" + (f", {literal(meaning)}" if meaning else "")
-
-
-def as_names(given: str | Sequence[str] | None, default: Sequence[str]) -> list[str]:
-    """Accept one name, several, or None for the default."""
-    return list(default) if given is None else [given] if isinstance(given, str) else list(given)
 
 
 def course_panel(run: Run, names: Sequence[str]) -> Panel:

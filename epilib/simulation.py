@@ -44,12 +44,10 @@ class Run:
     _rtol: float
 
     def __getitem__(self, name: str) -> np.ndarray:
-        system = self.model.system
-        known = [*system.compartments, *(symbol.name for symbol in system.where)]
-        name = Table(dict.fromkeys(known), "class").key(name)
+        system, name = self.model.system, observable(self.model, name)
         if name in system.compartments:
             return self.states[system.compartments.index(name)]
-        formula = _named(system, name)
+        formula = compiled_name(system, name)
         return self._along(lambda model, x, t: model.evaluate(formula, x, t)[0])
 
     def __iter__(self) -> Iterator[str]:
@@ -61,7 +59,7 @@ class Run:
 
     def rate(self, source: str | None, target: str | None) -> np.ndarray:
         """People per unit time moving from `source` to `target`: the incidence, for S to I."""
-        chosen = list(self._flows_between(source, target))
+        chosen = list(flows_between(self.model, source, target))
         return self._along(lambda model, x, t: model.rates(x, t)[chosen].sum(axis=0))
 
     def cumulative(self, source: str | None, target: str | None) -> np.ndarray:
@@ -69,7 +67,9 @@ class Run:
 
         The flow is integrated by the solver, so the answer does not depend on the spacing of `t`.
         """
-        return _solve(self.phases, self.t, self._rtol, self._flows_between(source, target))[-1]
+        return _solve(self.phases, self.t, self._rtol, flows_between(self.model, source, target))[
+            -1
+        ]
 
     def rt(self) -> np.ndarray:
         """The effective reproduction number: new cases per case, if things stayed as they are."""
@@ -94,16 +94,6 @@ class Run:
         from .plots import plot_run
 
         return plot_run(self, show, log=log, ax=ax)
-
-    def _flows_between(self, source: str | None, target: str | None) -> tuple[int, ...]:
-        flows = self.model.flows
-        chosen = tuple(i for i, f in enumerate(flows) if (f.source, f.target) == (source, target))
-        if not chosen:
-            choices = listed(dict.fromkeys(map(str, flows)))
-            raise UnknownNameError(
-                f"There is no flow {source} -> {target}. The model has {choices}."
-            )
-        return chosen
 
     def _along(self, quantity: Any) -> np.ndarray:
         """Evaluate `quantity(model, states, times)` with the parameters in force at each time."""
@@ -186,12 +176,9 @@ def _solve(
 ) -> np.ndarray:
     """Solve phase by phase. With `tally`, a last row counts all who pass along those flows."""
     first = phases[t[0]]
-    system, span = first.system, t[-1] - t[0]
     grid = _grid(t, list(phases))
-    compiled, kinked = _slopes(system, tally)
-    names = [*system.compartments, "the cumulative flow"][: len(kinked)]
-    max_step = min(span * _FINEST_PULSE, np.median(np.diff(t))) if system.uses_time and span else 0
-    problem = Problem(names, rtol, system.uses_time, max_step, kinked)
+    compiled, problem = equations_to_solve(first.system, t, rtol, tally)
+    names = problem.names
 
     states = np.zeros((len(grid), len(names)))
     states[0, : len(first.initial)] = list(first.initial.values())
@@ -205,6 +192,25 @@ def _solve(
         in_force += [slopes] * (rows.stop - rows.start)
     refuse_lost_revival(names, in_force, states, grid)
     return np.ascontiguousarray(states[np.searchsorted(grid, t)].T)
+
+
+def equations_to_solve(
+    system: System, t: np.ndarray, rtol: float, tally: tuple[int, ...] = ()
+) -> tuple[Compiled, Problem]:
+    """The right-hand side, and the solver's settings for a run over `t`."""
+    compiled, kinked = _slopes(system, tally)
+    names, span = [*system.compartments, "the cumulative flow"][: len(kinked)], t[-1] - t[0]
+    max_step = min(span * _FINEST_PULSE, np.median(np.diff(t))) if system.uses_time and span else 0
+    return compiled, Problem(names, rtol, system.uses_time, max_step, kinked)
+
+
+def flows_between(model: Model, source: str | None, target: str | None) -> tuple[int, ...]:
+    """The positions of the flows from `source` to `target`."""
+    chosen = tuple(i for i, f in enumerate(model.flows) if (f.source, f.target) == (source, target))
+    if not chosen:
+        choices = listed(dict.fromkeys(map(str, model.flows)))
+        raise UnknownNameError(f"There is no flow {source} -> {target}. The model has {choices}.")
+    return chosen
 
 
 def _grid(t: np.ndarray, starts: Sequence[float]) -> np.ndarray:
@@ -250,5 +256,13 @@ def _slopes(system: System, tally: tuple[int, ...]) -> tuple[Compiled, np.ndarra
 
 
 @shared
-def _named(system: System, name: str) -> Compiled:
-    return system.compile([system.definitions[system.symbols[name]]], on_arrays=True)
+def compiled_name(system: System, name: str) -> Compiled:
+    """Code for a class or a `where` name, along a run."""
+    symbol = system.symbols[name]
+    return system.compile([system.definitions.get(symbol, symbol)], on_arrays=True)
+
+
+def observable(model: Model, name: str) -> str:
+    """The declared spelling of a class or a `where` name."""
+    known = [*model.compartments, *(symbol.name for symbol in model.system.where)]
+    return Table(dict.fromkeys(known), "class").key(name)

@@ -11,8 +11,7 @@ import ipywidgets as widgets
 from .errors import InputError
 from .flows import Parameter, non_negative
 from .model import Model
-from .names import Table
-from .plots import as_names
+from .names import Table, as_names
 from .typeset import letters
 
 _LOG_FROM = 100  # the ratio of high to low at which a slider turns logarithmic
@@ -56,9 +55,8 @@ def _with_range(model: Model, name: str, parameter: Parameter) -> Parameter:
     if high is None:
         whole = max(model.initial.values()) if name in model.initial else 0
         high = 4 * parameter.value or whole or 1
-        if name in model.parameters and parameter.value <= 1:
-            complement = 1 - model.symbols[name]
-            high = 1 if any(rate.has(complement) for rate in model.system.rates) else high
+        if name in model.parameters and parameter.value <= 1 and model.system.is_share(name):
+            high = 1
     return replace(parameter, low=parameter.low or 0, high=high)
 
 

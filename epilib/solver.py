@@ -8,7 +8,7 @@ import functools
 import itertools
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.integrate import odeint
@@ -34,6 +34,14 @@ class Problem:
     uses_time: bool
     max_step: float  # 0 for no limit
     kinked: np.ndarray  # which equations hold a min or a max
+    band: int | None = None  # how far apart two equations can be and still affect each other
+    effort: float = 1.0  # the share of the usual work after which to give up
+
+    def stacked(self, copies: int, effort: float) -> "Problem":
+        """The same equations several times over, one copy after another."""
+        names, kinked = [*self.names] * copies, np.tile(self.kinked, copies)
+        band = len(self.names) - 1 if copies > 1 else None
+        return replace(self, names=names, kinked=kinked, band=band, effort=effort)
 
 
 def integrate(
@@ -90,6 +98,8 @@ def _solve(
     elapsed = times - times[0]
     if problem.uses_time:
         slopes = _on_own_clock(slopes, float(times[0]))
+    band = None if own_jacobian else problem.band
+    steps = max(_MOST_WORK // len(times), _LEAST_STEPS_PER_OUTPUT)
     try:
         # LSODA's own choice of first step overflows with so small an atol.
         speed = np.abs(slopes(start, 0.0)) + 1e-300
@@ -106,7 +116,9 @@ def _solve(
                 h0=min(max(1e3 * patience, 1e-290), 1e-4 * elapsed[1]),
                 hmax=problem.max_step,
                 tcrit=elapsed[-1:],
-                mxstep=max(_MOST_WORK // len(times), _LEAST_STEPS_PER_OUTPUT),
+                mxstep=int(problem.effort * steps),
+                ml=band,
+                mu=band,
                 full_output=True,
             )
     except (ArithmeticError, ValueError, TypeError) as error:

@@ -75,6 +75,10 @@ class System:
         signs = self.signs[self.compartments.index(name)].tolist()
         return sp.Add(*(sign * rate for sign, rate in zip(signs, rates, strict=True) if sign))
 
+    def is_share(self, name: str) -> bool:
+        """Does some rate hold `1 - name`, so that the parameter cannot pass 1?"""
+        return any(rate.has(1 - self.symbols[name]) for rate in self.rates)
+
     def fresh_name(self, *wanted: str) -> str:
         """The first of `wanted` that the model does not use, for a symbol of our own."""
         taken = {spelt_out(name) for name in self.symbols}

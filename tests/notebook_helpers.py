@@ -6,9 +6,11 @@ import sys
 import nbformat
 
 from tools.kernels import STILLBORN, with_second_start
-from tools.refresh import ROOT, sources
+from tools.refresh import ROOT as ROOT
+from tools.refresh import sources
 
 LESSONS = [path for path in sources() if path.parent.name == "notebooks"]
+PROJECTS = [path for path in sources() if path.parent.name == "projects"]
 MASTERS = [path for path in sources() if path.parent.name == "solutions"]
 GRADED = [path for path in sources() if path.parent.name == "graded"]
 
@@ -35,6 +37,3 @@ def run_pytest(folder, *arguments):
     if STILLBORN in result.stdout:
         raise RuntimeError(STILLBORN)
     return result
-
-
-__all__ = ["GRADED", "LESSONS", "MASTERS", "ROOT", "cells", "label", "read", "run_pytest"]

@@ -24,7 +24,7 @@ _METADATA = {
 
 def sources() -> list[Path]:
     """Every notebook that is committed with its outputs."""
-    folders = ("notebooks", "exercises/solutions", "exercises/graded")
+    folders = ("notebooks", "projects", "exercises/solutions", "exercises/graded")
     return [path for folder in folders for path in sorted((ROOT / folder).glob("*.ipynb"))]
 
 
@@ -70,6 +70,8 @@ def _execute(notebook: NotebookNode, folder: Path) -> None:
                 raise ValueError(f"a cell warns:\n{output.text}")
             # With no kernel, JupyterLab would show a dead widget instead of its picture.
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+        if "outputs" in cell:  # a progress bar leaves an empty output, on a slow machine only
+            cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
 
 
 def _save(notebook: NotebookNode, path: Path) -> bool:
@@ -86,7 +88,7 @@ def main(arguments: list[str]) -> int:
     """Refresh the notebooks named, or all of them."""
     paths = [Path(argument).resolve() for argument in arguments] or sources()
     if strays := [path for path in paths if path not in sources()]:
-        print(f"{strays[0]} is not a lesson, a practice master or a graded master.")
+        print(f"{strays[0]} is not a lesson, a project, a practice master or a graded master.")
         return 2
     failed = False
     with ProcessPoolExecutor(min(len(paths), os.cpu_count() or 1, 4)) as pool:

@@ -6,9 +6,19 @@ from urllib.parse import unquote
 
 import nbformat
 import pytest
-from notebook_helpers import GRADED, LESSONS, MASTERS, ROOT, cells, label, read, run_pytest
+from notebook_helpers import (
+    GRADED,
+    LESSONS,
+    MASTERS,
+    PROJECTS,
+    ROOT,
+    cells,
+    label,
+    read,
+    run_pytest,
+)
 
-every_notebook = pytest.mark.parametrize("path", LESSONS + MASTERS + GRADED, ids=label)
+every_notebook = pytest.mark.parametrize("path", LESSONS + PROJECTS + MASTERS + GRADED, ids=label)
 
 
 @every_notebook
@@ -28,7 +38,9 @@ def test_outputs_show_no_failure(path):
         assert not re.match(r"<Explorer .*: failed", output.get("data", {}).get("text/plain", ""))
 
 
-@pytest.mark.parametrize("path", LESSONS + MASTERS + sorted(ROOT.glob("docs/*.md")), ids=label)
+@pytest.mark.parametrize(
+    "path", LESSONS + PROJECTS + MASTERS + sorted(ROOT.glob("docs/*.md")), ids=label
+)
 def test_links_lead_somewhere(path):
     is_notebook = path.suffix == ".ipynb"
     text = "\n".join(c.source for c in read(path).cells) if is_notebook else path.read_text("utf-8")
@@ -36,7 +48,7 @@ def test_links_lead_somewhere(path):
         assert (path.parent / unquote(target)).exists(), target
 
 
-@pytest.mark.parametrize("path", LESSONS, ids=label)
+@pytest.mark.parametrize("path", LESSONS + PROJECTS, ids=label)
 def test_every_picture_is_described(path):
     notebook = read(path)
     for cell, following in zip(notebook.cells, notebook.cells[1:], strict=False):

@@ -4,7 +4,7 @@ import re
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from notebook_helpers import GRADED, LESSONS, MASTERS, read
+from notebook_helpers import GRADED, LESSONS, MASTERS, PROJECTS, read
 
 from epilib.grading.blanks import blanked
 from tools.refresh import refresh
@@ -68,6 +68,6 @@ def test_a_misspelt_marker_cannot_leak_a_solution(source):
 
 
 def test_no_output_holds_a_local_path():
-    for path in LESSONS + MASTERS + GRADED:
+    for path in LESSONS + PROJECTS + MASTERS + GRADED:
         outputs = json.dumps([cell.get("outputs") for cell in read(path).cells])
         assert not re.search(r"site-packages|[\s\"']/(home|Users|tmp|root)/", outputs), path
