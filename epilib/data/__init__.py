@@ -8,7 +8,14 @@ from .jhu import jhu_covid
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["jhu_covid", "london_births", "london_measles", "tristan_da_cunha", "us_census"]
+__all__ = [
+    "england_cholera",
+    "jhu_covid",
+    "london_births",
+    "london_measles",
+    "tristan_da_cunha",
+    "us_census",
+]
 
 
 def us_census() -> "pd.Series":
@@ -52,6 +59,15 @@ def london_births() -> "pd.DataFrame":
     {'births': 53660, 'population': 3389620}
     """
     return _read("london_births.csv")
+
+
+def england_cholera() -> "pd.Series":
+    """Deaths from cholera in England on each day of 1849, as tabulated by William Farr.
+
+    >>> int(england_cholera().sum()), int(england_cholera().max())
+    (53293, 1121)
+    """
+    return _read("england_cholera.csv", dated=True)["deaths"]
 
 
 def _read(name: str, *, dated: bool = False) -> "pd.DataFrame":
