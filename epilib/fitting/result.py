@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.special import chdtri
 
 from ..errors import AnalysisError, InputError, ModelError, SolverError
 from ..model import Model
@@ -155,9 +156,9 @@ class Fit:
         if t[0] < first - 1e-9:
             raise InputError(f"The model's first count is at {data.clock.name(first)}.")
         rng, counts = np.random.default_rng(self.seed), []
-        for point in progress(self._refits, len(self._refits), "Predicting"):
-            course = expectation(np.exp(point.logs)[None], t, widths).repeat(_COUNTS_PER_REFIT, 0)
-            counts.append(simulated(self.method, course, self._fair_spread(point), rng))
+        for values, spread in progress(self._refits, _REFITS, "Predicting"):
+            course = expectation(values[None], t, widths).repeat(_COUNTS_PER_REFIT, 0)
+            counts.append(simulated(self.method, course, spread, rng))
         low, high = np.quantile(np.vstack(counts), [0.5 - self.level / 2, 0.5 + self.level / 2], 0)
         expected = expectation(np.exp(self.descents[0].logs)[None], t, widths)[0]
         index = data.series.index if times is None else data.clock.labels(t)
@@ -174,20 +175,20 @@ class Fit:
         return plot_fit(self, later, log, ax)
 
     @cached_property
-    def _refits(self) -> list[Point]:
-        best, rng, points = self.descents[0], np.random.default_rng([self.seed, 1]), []
-        for _ in progress(range(_REFITS), _REFITS, "Finding the prediction band"):
-            y = simulated(self.method, best.expected, self._fair_spread(best), rng)
+    def _refits(self) -> list[tuple[np.ndarray, float]]:
+        """Values and spreads that would have been found from other counts like these."""
+        best, rng, refits = self.descents[0], np.random.default_rng([self.seed, 1]), []
+        counts = len(best.expected)
+        # The scatter is itself uncertain, and a fitted curve hugs its counts: hence chi-squared.
+        shares = chdtri(counts - len(best.logs), (np.arange(_REFITS) + 0.5) / _REFITS) / counts
+        spreads = best.spread * (shares**-0.5 if self.method == LEAST_SQUARES else shares)
+        for spread in progress(spreads, _REFITS, "Finding the prediction band"):
+            y = simulated(self.method, best.expected, spread, rng)
             again = replace(self.objective, data=replace(self.objective.data, y=y))
-            points.append(again.descend(best.logs, tolerance=1e-4))
-        if None in points:
-            raise SolverError("The model cannot be solved near the estimates, so it has no band.")
-        return [point for point in points if point]
-
-    def _fair_spread(self, point: Point) -> float:
-        """A fitted curve hugs its counts, so their scatter about it is an underestimate."""
-        kept = 1 - len(point.logs) / len(point.expected)
-        return point.spread * (kept**-0.5 if self.method == LEAST_SQUARES else kept)
+            if (point := again.descend(best.logs, tolerance=1e-4)) is None:
+                raise SolverError("The model cannot be solved near the estimates to find a band.")
+            refits.append((np.exp(point.logs), spread))
+        return refits
 
     def _log_r0(self, logs: np.ndarray) -> float:
         try:
