@@ -35,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
         add("assignment", help="its number, or the path of a master notebook")
         if command is grade:
             add("submissions", type=Path, help="a folder or a zip")
-        add("--roster", type=Path, required=True, help="a CSV of id and name, or an LMS export")
+        add("--roster", type=Path, required=True, help="CSV or xlsx: id and name, or an LMS export")
         add("--out", type=Path, default=Path(out), help=f"the folder to write (default: {out})")
         add("--secret", type=Path, help="the secret's file (default: .course-secret in the course)")
         add("--encoding", help="the roster's, if it is neither Unicode nor Western European")

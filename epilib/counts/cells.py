@@ -103,8 +103,7 @@ def read_numbers(
 
 def _signs_shown(cells: Sequence[str]) -> set[str]:
     """The decimal signs for which a series gives evidence."""
-    typed = {cell for cell in cells if not isinstance(cell, StoredNumber)}
-    values = {cell: (number(cell, "."), number(cell, ",")) for cell in typed}
+    values = {cell: (number(cell, "."), number(cell, ",")) for cell in cells}
     shown = {"." if b is None else "," for a, b in values.values() if (a is None) != (b is None)}
     unclear = {cell: min(a, b) for cell, (a, b) in values.items() if a and b and a != b}
     whole = max((a for a, b in values.values() if a and a == b), default=0)

@@ -4,19 +4,16 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Mapping
+from itertools import islice, pairwise
 from typing import NoReturn
 
 from ..errors import InputError
 from ..workbooks import Row
 from .cells import code, is_missing, is_number, plain, some
 from .dates import names_time, step_number, written
-from .header import MOST_CELLS, Header, padded
+from .header import MOST_CELLS, PLACE, Header, padded
 
 Where = Mapping[str, str] | str
-_PLACE = re.compile(
-    r"(country|location|entity|region|state|province|county|district|city|place|bundesland"
-    r"|negara|provinsi|kabupaten|kota|wilayah|lokasi)([ _/].*)?"
-)
 _ROW_NUMBERS = {"no", "no.", "nomor", "nr", "#", "id", "index"}
 
 
@@ -24,14 +21,14 @@ def choose_rows(header: Header, where: Where) -> tuple[list[Row], bool]:
     """The rows that `where` selects, and whether they were few enough to keep them all."""
     width = len(header.titles)
     if isinstance(where, str):
-        times = set(header.times)
-        labels = [i for i in range(width) if i not in times and not is_number(header.sample[-1][i])]
-        tests = [(labels, where)]
+        tests = [(header.labels(), where)]
     else:
         tests = [([header.column(name)], value) for name, value in where.items()]
     wanted = [(columns, plain(value)) for columns, value in tests]
     rows: list[Row] = []
     for number, row in header.body():
+        if isinstance(where, str) and plain(where) not in plain.__wrapped__("|".join(row)):
+            continue  # much quicker than trying each cell
         cell = padded(row, width).__getitem__
         if all(value in map(plain, map(cell, columns)) for columns, value in wanted):
             rows.append((number, row))
@@ -39,9 +36,10 @@ def choose_rows(header: Header, where: Where) -> tuple[list[Row], bool]:
                 return rows, False
     if not rows:
         _no_such_rows(header, tests)
-    if len(rows) == 1 and not header.times and not isinstance(where, str):
-        for (i,), _ in tests:
-            if 2 * sum(not row[i] for row in header.sample) > len(header.sample):
+    if len(rows) == 1 and not header.times:
+        only = padded(rows[0][1], width)
+        for i in (i for columns, value in wanted for i in columns if plain(only[i]) == value):
+            if only[i] and 2 * sum(not row[i] for row in header.sample) >= len(header.sample):
                 raise InputError(
                     f"`{header.titles[i]}` is blank in most rows, as merged cells leave it. "
                     "Fill it in on every row."
@@ -51,10 +49,10 @@ def choose_rows(header: Header, where: Where) -> tuple[list[Row], bool]:
 
 def _no_such_rows(header: Header, tests: list[tuple[list[int], str]]) -> NoReturn:
     seen: dict[int, dict[str, None]] = {i: {} for columns, _ in tests for i in columns}
-    for _, row in header.body():
+    body = (padded(row, len(header.titles)) for _, row in header.body())
+    while batch := list(zip(*islice(body, 200), strict=False)):
         for i, values in seen.items():
-            if i < len(row) and len(values) < 5000:
-                values[row[i]] = None
+            values.update(dict.fromkeys(batch[i] if len(values) < 50_000 else ()))
     for columns, value in tests:
         known = {plain(cell): cell for i in columns for cell in seen[i]}
         if plain(value) in known:
@@ -66,7 +64,7 @@ def _no_such_rows(header: Header, tests: list[tuple[list[int], str]]) -> NoRetur
         advice = (
             f"Did you mean {some(near)}?"
             if near
-            else f"There are {some(map(known.get, names)) or 'no names'}."
+            else f"There are {some(known[name] for name in names) or 'no names'}."
         )
         if header.table.guessed_encoding:
             advice += (
@@ -94,15 +92,20 @@ def choose_date(header: Header) -> int:
     found = sure or named or dated
     if not found and len(header.titles) == 2:
         steps = [step for cell in columns[0] if (step := step_number(cell)) is not None]
-        if len(steps) > 2 and len({b - a for a, b in zip(steps, steps[1:], strict=False)}) == 1:
+        if len(steps) > 2 and len({b - a for a, b in pairwise(steps)}) == 1:
             return 0
     if len(found) == 1:
         return found[0]
-    titles = [header.titles[i] for i in found] or header.titles
-    problem = "Several columns could be the date:" if found else "No dates were found in"
+    if found:
+        titles = [header.titles[i] for i in found]
+        raise InputError(
+            f"Several columns could be the date: {some(titles)}. "
+            f"Choose one, as in date={code(titles[0])}."
+        )
+    numeric = [header.titles[i] for i, cells in columns.items() if any(map(is_number, cells))]
     raise InputError(
-        f"{problem} {some(titles)}. Name the column of dates, day numbers or years, "
-        f"as in date={code(titles[0])}."
+        f"No dates were found under {some(header.titles)}. A date needs its year, as in 2020-03-31."
+        + "".join(f" For day numbers or years, add date={code(t)}, say." for t in numeric[:1])
     )
 
 
@@ -129,7 +132,7 @@ def choose_count(header: Header, rows: list[Row], taken: set[int]) -> int:
         )
     titles = [header.titles[i] for i in found]
     likely = next(
-        (t for t in titles if re.search("cas[eio]|kasus|f(ä|ae)lle", plain(t))), titles[0]
+        (t for t in titles if re.search("cas[eio]|kasus|f(ä|ae)lle", plain(t))), titles[-1]
     )
     raise InputError(
         f"Several columns hold numbers: {some(titles, 70)}. Choose one, as in count={code(likely)}."
@@ -140,7 +143,7 @@ def _is_counter(title: str, column: int, rows: list[Row]) -> bool:
     if not (names_time(title) or plain(title) in _ROW_NUMBERS or title == "column 1"):
         return False
     steps = [step_number(row[column]) or 0 for _, row in rows]
-    return {b - a for a, b in zip(steps, steps[1:], strict=False)} in ({1}, {-1})
+    return {b - a for a, b in pairwise(steps)} in ({1}, {-1})
 
 
 def refuse_several_series(
@@ -151,7 +154,7 @@ def refuse_several_series(
     clash = [row for row, its in zip(rows, times, strict=True) if its == time]
     labels = [i for i in range(len(header.titles)) if i not in taken]
     if repeats == 1:
-        clash, labels = rows, [i for i in labels if _PLACE.fullmatch(plain(header.titles[i]))]
+        clash, labels = rows, [i for i in labels if PLACE.fullmatch(plain(header.titles[i]))]
     values = {i: {plain(row[i]): row[i] for _, row in clash} for i in labels}
     differing = [i for i in labels if len(values[i]) > 1]
     worded = [i for i in differing if not all(is_number(v) or is_missing(v) for v in values[i])]
@@ -169,7 +172,8 @@ def refuse_several_series(
         worded or coded,
         key=lambda i: (
             "" not in values[i],
-            bool(_PLACE.fullmatch(plain(header.titles[i]))),
+            "country" in plain(header.titles[i]),
+            bool(PLACE.fullmatch(plain(header.titles[i]))),
             len(values[i]),
         ),
     )
@@ -177,8 +181,9 @@ def refuse_several_series(
     if isinstance(where, str):
         held = [i for i in labels if list(values[i]) == [plain(where)]]
         where = {header.titles[i]: where for i in held[:1]}
-    example = {**where, title: "" if "" in choices else choices[0]}
+    # A country's own row leaves its province blank, or repeats its name.
+    example = {**where, title: next((c for c in choices if c in ("", *where.values())), choices[0])}
     raise InputError(
         f"There are several series, told apart by `{title}`: {some(choices)}. Choose one, as in "
-        f"where={code(example)}. For a total, read each and add them."
+        f"where={code(example)}. Nothing is added up for you."
     )

@@ -4,10 +4,10 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError
-from .cells import number, plain, some
+from .cells import is_number, number, plain, read_numbers, some
 
 _LANGUAGES = ["en", "id", "ms", "de", "de_AT", "nl", "fr", "es", "it", "pt", "pl", "ru", "tr"]
 _SPELLINGS = {"peb": 2, "pebruari": 2, "mrz": 3, "ags": 8, "agt": 8, "agust": 8, "nop": 11}
@@ -67,7 +67,7 @@ def written(cell: str) -> Written | None:
         return Written("iso", found[1], int(found[3]), int(found[4]))
     if found := re.fullmatch(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)", text):
         return Written("digits", found[1], int(found[2]), int(found[3]))
-    if found := re.fullmatch(r"(?:x|[^\W\d]+,? )?(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", text):
+    if found := re.fullmatch(r"(?:x|[^\W\d]+,? )?(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d)", text):
         form = "dotted" if found[2] == "." else "slashed"
         return Written(form, found[4], int(found[1]), int(found[3]))
     if found := re.fullmatch(r"(\d{4})-?w(\d\d?)", text):
@@ -102,9 +102,12 @@ def step_number(cell: str) -> float | None:
     return value if (value := number(text, ".")) is not None else number(text, ",")
 
 
-def read_steps(cells: Sequence[str], notes: list[str]) -> list[float] | list[dt.date]:
+def read_steps(
+    cells: Sequence[str], places: Sequence[str], decimal: str | None, notes: list[str]
+) -> list[Any]:
     """Plain day numbers or years, or else the serial numbers that spreadsheets keep for dates."""
-    steps = [step_number(cell) or 0.0 for cell in cells]
+    bare = [cell if is_number(cell) else f"{step_number(cell):.0f}" for cell in cells]
+    steps = read_numbers(bare, places, [], decimal)
     if all(_SERIALS[0] < step < _SERIALS[1] for step in steps):
         dates = [dt.date(1899, 12, 30) + dt.timedelta(int(step)) for step in steps]
         notes.append(f"The dates are a spreadsheet's serial numbers: {cells[0]} is {dates[0]}.")
@@ -150,12 +153,12 @@ def read_dates(
             )
         notes.append(f"Dates with points are read day first: {cells[i]} is {spelt(dates[i])}.")
     converted = [i for i, part in enumerate(parts) if part.form == "iso"]
-    if converted and forms & {"slashed", "dotted"} and all(parts[i].day <= 12 for i in converted):
-        if dates not in (sorted(dates), sorted(dates, reverse=True)):
-            raise InputError(
-                f"{cell_at(converted[0])}, out of order among dates in another form. A spreadsheet "
-                "may have swapped its day and month. Use the original file, or correct the dates."
-            )
+    swappable = forms > {"iso"} and all(parts[i].day <= 12 for i in converted)
+    if swappable and dates not in (sorted(dates), sorted(dates, reverse=True)):
+        raise InputError(
+            f"{cell_at(converted[0])}, out of order among dates in another form. A spreadsheet "
+            "may have swapped its day and month. Use the original file, or correct the dates."
+        )
     notes += [note for form, note in _FORMS.items() if form in forms]
     if short := [i for i, part in enumerate(parts) if len(part.year) == 2]:
         notes.append(f"Years have two digits: {cells[short[0]]} is {spelt(dates[short[0]])}.")

@@ -1,10 +1,11 @@
 """Where a table starts, and which way its dates run."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice, pairwise, zip_longest
+from itertools import islice, pairwise, takewhile, zip_longest
+from statistics import median_low
 
 from ..errors import InputError, suggest
 from ..tables import Table
@@ -13,6 +14,10 @@ from .cells import is_missing, is_number, plain, some
 from .dates import names_time, step_number, written
 
 MOST_CELLS = 5_000_000  # kept in memory at once
+PLACE = re.compile(
+    r"(country|location|entity|region|state|province|county|district|city|place|bundesland"
+    r"|negara|provinsi|kabupaten|kota|wilayah|lokasi)([ _/].*)?"
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,12 @@ class Header:
         labels = [title for i, title in enumerate(self.titles) if i not in self.times]
         raise InputError(f"There is no column `{name}`; {suggest(name, labels[:80])}")
 
+    def labels(self) -> list[int]:
+        """The columns that may hold names, as opposed to numbers."""
+        columns = enumerate(zip(*self.sample, strict=False))
+        timed = set(self.times)
+        return [i for i, c in columns if i not in timed and _words(c) >= sum(map(is_number, c))]
+
     def has(self, name: str) -> bool:
         """Is there a column with this title?"""
         return _bare(name) in map(_bare, self.titles)
@@ -54,12 +65,25 @@ class Header:
 def find_header(table: Table, names: list[str]) -> Header:
     """Find the header, turning the table if the `names` asked for run down its first column."""
     head = list(islice(table.rows(), 100))
-    header = _header(table, head, names)
+    header = _header(table, head, [])
+    if not header.times:
+        header = _header(table, head, names)
     down = {_bare(row[0]) for _, row in head}
-    if not all(map(header.has, names)) and down.issuperset(map(_bare, names)):
+    asked_down = not all(map(header.has, names)) and down.issuperset(map(_bare, names))
+    if asked_down or _places_across([row for _, row in head]):
         table = replace(table, rows=partial(_turned, table))
         return replace(_header(table, list(islice(table.rows(), 100)), names), turned=True)
     return header
+
+
+def _places_across(rows: list[list[str]]) -> bool:
+    """Does `Country, A, B` stand over a column of dates, as in a wide table that was turned?"""
+    above = list(takewhile(lambda row: not written(row[0]), rows))
+    if len(above) == len(rows) or any(names_time(row[0]) for row in above):
+        return False
+    return any(PLACE.fullmatch(plain(row[0])) and _words(row) > 2 for row in above) and not any(
+        written(cell) for row in above for cell in row
+    )
 
 
 def _header(table: Table, head: list[Row], names: list[str]) -> Header:
@@ -75,29 +99,33 @@ def _header(table: Table, head: list[Row], names: list[str]) -> Header:
     if table.sheet or not number:
         titles = titles + [""] * (max(map(len, sample)) - len(titles))
     titles = [title or f"column {i}" for i, title in enumerate(titles, start=1)]
-    return Header(table, number, titles, times, [padded(row, len(titles)) for row in sample])
+    return Header(
+        table, number, titles, times, [padded(row, len(titles))[: len(titles)] for row in sample]
+    )
 
 
 def _title_row(head: list[Row], names: list[str]) -> tuple[int, list[str], list[int]]:
     """The row of dates in a wide table, or else the wordiest row above the counts."""
     best: tuple[int, list[str], list[int]] = (0, [], [])
     score = (False, 0, False)
-    usual = sorted(_words(row) for _, row in head[-9:])[min(len(head) - 1, 8) // 2]
+    usual = median_low([_words(row) for _, row in head if any(map(is_number, row))] or [0])
     for (number, row), (_, below) in pairwise([*head, (0, [])]):
         if _is_data(row) and (_is_data(below) or not below):
             break
         dates = [i for i, cell in enumerate(row) if written(cell)]
         under = [padded(below, len(row))[i] for i in dates]
-        if len(dates) > 1 and not any(map(written, under)) and 2 * _words(under) < len(dates):
-            if len(dates) > score[1] - _words(row) and (len(dates) > 2 or dates[1] == dates[0] + 1):
-                return number, row, dates
+        several = len(dates) > 2 or (len(dates) == 2 and dates[1] == dates[0] + 1)
+        over_counts = len(dates) > 3 or 2 * _words(under) < len(dates)
+        widest = len(dates) + _words(row) >= score[1] and (below or not best[0])
+        if several and over_counts and widest and not any(map(written, under)):
+            return number, row, dates
         if (steps := _even_steps(row)) and not dates and score[1] <= _words(row) + 1:
             return number, row, steps
         asked = bool(names) and set(map(_bare, row)).issuperset(map(_bare, names))
         mine = (asked, _words(row), any(map(names_time, row)))
-        if mine > score and len(row) > 1 and not dates and (asked or mine[1] > usual):
-            if below or not best[0] and len(head) == 1:
-                best, score = (number, row, []), mine
+        possible = len(row) > 1 and not dates and (below or not best[0])
+        if possible and mine > score and (asked or mine[1] > usual):
+            best, score = (number, row, []), mine
     return best
 
 
@@ -117,7 +145,7 @@ def _is_data(row: list[str]) -> bool:
     return numbers > 0 if any(map(written, row)) else numbers > 1 and not _words(row)
 
 
-def _words(row: list[str]) -> int:
+def _words(row: Sequence[str]) -> int:
     return sum(not (is_missing(cell) or is_number(cell) or written(cell)) for cell in row)
 
 

@@ -65,6 +65,9 @@ def review(series: "pd.Series", *, cumulative: bool | None = None) -> Review:
         each = [f"{size:,.10g} at {label(time)}" for time, size in corrections.items()]
         findings.append(f"Negative corrections ({len(each)}): {_few(each)}.")
     findings = findings or ["There are no gaps, blanks or negative corrections."]
+    if (parts := even[even % 1 > 0]).size:  # often 1.234 for 1,234, misread by a spreadsheet
+        each = [f"{value:.10g} at {label(time)}" for time, value in parts.items()]
+        findings.append(f"Not whole numbers ({len(each)}): {_few(each)}.")
     kind = "running totals" if cumulative else "counts"
     summary = f"{len(series):,} {kind}, from {label(even.index[0])} to {label(even.index[-1])}."
     if guessed and len(falls):

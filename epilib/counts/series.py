@@ -90,10 +90,10 @@ def weekly(daily: "pd.Series", *, ending: str = "Sunday") -> "pd.Series":
         raise InputError(
             f"`weekly` needs daily counts, but {label(days[0])} is followed by {label(days[1])}."
         )
-    names = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday".split()
+    names = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
     if str(ending).title() not in names:
         raise InputError(f"`ending` is a day of the week, not `{ending}`; {suggest(ending, names)}")
-    left = names.index(ending.title()) - days.dayofweek if dated else days[0] + 6 - days
+    left = names.index(ending.title()) - days.day_of_week if dated else days[0] + 6 - days
     sums = even.groupby(days + left % 7 * day).sum(min_count=7).rename_axis(days.name)
     if sums.isna().all():
         raise InputError("No week has a count on all seven days. Use the daily counts as they are.")

@@ -49,6 +49,7 @@ def jhu_covid(
     The file is fetched once from `url` (or EPILIB_JHU_URL) and kept in the folder `cache` (or
     EPILIB_CACHE). `timeout` is the seconds of silence to bear; the whole may take ten times that.
 
+    >>> from epilib.data import jhu_covid
     >>> int(jhu_covid("Indonesia").iloc[-1])  # doctest: +SKIP
     6738225
     """

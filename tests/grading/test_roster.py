@@ -1,6 +1,7 @@
 import csv
 import io
 
+import openpyxl
 import pytest
 
 from epilib import InputError
@@ -82,3 +83,22 @@ def test_file_names_are_safe_and_differ_even_where_case_is_ignored():
 def test_text_is_never_a_formula(tmp_path):
     write_table(tmp_path / "t.csv", [["=1+1", "+1", "-x", "@a", " =b", "a=b", "007", 2.5]])
     assert (tmp_path / "t.csv").read_text().strip() == "'=1+1,'+1,'-x,'@a,' =b,a=b,007,2.5"
+
+
+def test_a_workbook_keeps_ids_as_they_are_shown(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Epidemics", "autumn term"])
+    sheet = book.create_sheet("Class")
+    for row in [("NIM", "Nama"), (7, "Ayu"), ("0042", "Budi", "late"), (24010120130001, "Citra")]:
+        sheet.append(row)
+    sheet["A2"].number_format = "000"
+    book.save(path := tmp_path / "roster.xlsx")
+    assert [one.id for one in read_roster(path).students] == ["007", "0042", "24010120130001"]
+    sheet["A4"] = 2401012013000100000
+    book.save(path)
+    with pytest.raises(InputError, match="rounded it"):
+        read_roster(path)
+    book.copy_worksheet(sheet)
+    book.save(path)
+    with pytest.raises(InputError, match="several sheets"):
+        read_roster(path)
