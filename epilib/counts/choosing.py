@@ -70,7 +70,7 @@ def _no_such_rows(header: Header, tests: list[tuple[list[int], str]]) -> NoRetur
             advice += (
                 ' The file was read as Western European; if it is not, add encoding="cp1250", say.'
             )
-        column = f" under `{header.titles[columns[0]]}`" * (len(columns) == 1)
+        column = f" under `{header.titles[columns[0]]}`" if len(columns) == 1 else ""
         raise InputError(f"No row has {code(value)}{column}. {advice}")
     raise InputError(f"No row has all of {some(value for _, value in tests)} together.")
 

@@ -189,6 +189,7 @@ def test_blanks_stay_and_what_is_left_out_is_noted(read):
         ("", {}, "is empty"),
         ("date,n\n", {}, "no rows of counts"),
         ("1\n2\n", {}, "Only one column"),
+        ("day,n\n1,5\n2,6", {"where": "A"}, 'No row has "A"'),
         (
             "onset,report\n2020-03-01,2020-03-04\n2020-03-02,2020-03-05",
             {"date": "onset"},
