@@ -1,0 +1,119 @@
+"""The project notebook, run as a student would run it: with one line changed."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from notebook_helpers import ROOT, cells, read
+
+import epilib as epi
+
+NOTEBOOK = read(ROOT / "projects" / "your_own_outbreak.ipynb")
+LINE = "counts, first, last = "
+TRUTH = {"r": 0.15, "K": 50_000, "beta": 0.5}
+FITTING = "def fit_curve"
+
+
+def made_up(days=140):
+    """Daily counts about the closed form of a Richards curve."""
+    r, K, beta = TRUTH.values()
+    totals = K / (1 + 49 * np.exp(-r * beta * np.arange(days + 1))) ** (1 / beta)
+    counts = np.random.default_rng(0).negative_binomial(30, 30 / (30 + np.diff(totals)))
+    return pd.Series(counts, pd.date_range("2021-05-17", periods=days, name="date"), name="cases")
+
+
+def run(line, until=None):
+    """Run the cells with `line` for the marked one, stopping before the cell that has `until`."""
+    sources = [cell.source for cell in cells(NOTEBOOK, "code")]
+    (marked,) = [source for source in sources if source.startswith(LINE)]
+    assert "\n" not in marked and (until is None or any(until in source for source in sources))
+    scope = {}
+    for source in sources:
+        if until and until in source:
+            break
+        exec(line if source is marked else source, scope)
+    return scope
+
+
+def offered(name):
+    """The line that the notebook offers for pasting, for the file of this name."""
+    lines = "\n".join(cell.source for cell in cells(NOTEBOOK, "markdown")).splitlines()
+    (line,) = [line for line in lines if line.startswith(LINE) and name in line]
+    return line
+
+
+def prepared(counts):
+    counts.to_csv("cases.csv")
+    return run(LINE + 'epi.read_counts("cases.csv"), None, None', until=FITTING)
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with plt.rc_context():
+        yield
+    plt.close("all")
+
+
+def test_the_truth_is_recovered_and_the_file_is_untouched(tmp_path, capsys):
+    title = "<b>*kasus*</b> $x_{ {0}"
+    counts = made_up().astype(float).rename(title)
+    counts.iloc[100] = np.nan
+    counts.to_csv(file := tmp_path / "cases.csv")
+    before = file.read_bytes()
+    scope = run(offered("cases.csv"))
+    assert scope["name"] == "Richards" and scope["step"] == 7
+    for name, value in TRUTH.items():
+        low, high = scope["best"].intervals[name]
+        assert 0.6 * value < low < value < high < 1.6 * value
+    report = capsys.readouterr().out.split("DATA")[1]
+    assert title in report and "first and last: 1." in report and "CAUTION" not in report
+    assert f"Final size K: {round(scope['best'].estimates['K'], -2):,.0f} " in report
+    assert [*tmp_path.iterdir()] == [file] and file.read_bytes() == before
+
+
+def test_running_totals_give_the_same_wave():
+    counts = made_up()
+    totals = pd.concat([pd.Series({pd.Timestamp("2021-05-16"): 0}), counts.cumsum()])
+    totals.rename("total").to_csv("totals.csv", index_label="date")
+    assert run(offered("totals.csv"), FITTING)["wave"].tolist() == prepared(counts)["wave"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("counts", "step", "length"),
+    [
+        (made_up().iloc[50:65].reset_index(drop=True).rename_axis("day"), 1, 15),
+        (made_up().reset_index(drop=True).rename_axis("day"), 7, 20),
+        (epi.counts.weekly(made_up()), 7, 20),
+        (made_up().loc[lambda counts: counts.index.day_of_week < 5], 1, 100),
+    ],
+    ids=["short", "day numbers", "weekly", "no weekends"],
+)
+def test_daily_or_weekly(counts, step, length):
+    scope = prepared(counts)
+    assert (scope["step"], len(scope["wave"])) == (step, length)
+
+
+@pytest.mark.parametrize(
+    ("counts", "words"),
+    [
+        (made_up(45), "not clearly peaked"),
+        (made_up().iloc[60:], "start near their top"),
+        (made_up(280) + made_up(280).shift(140, fill_value=0), "2 waves"),
+        (made_up(60).mask(np.arange(60) == 30, -25), "Negative counts left out: 1, totalling -25"),
+        (epi.counts.weekly(made_up()).cumsum(), "running totals"),
+    ],
+    ids=["rising", "falling", "two waves", "correction", "few totals"],
+)
+def test_nothing_is_silent(counts, words):
+    assert words in " ".join(prepared(counts)["notes"])
+
+
+@pytest.mark.parametrize(
+    ("counts", "words"),
+    [(made_up().cumsum(), "running totals"), (made_up().diff(), "negative"), (made_up(8), "ten")],
+    ids=["totals", "differenced twice", "too few"],
+)
+def test_slips_stop_the_notebook(counts, words):
+    with pytest.raises(epi.InputError, match=words):
+        prepared(counts)
