@@ -1,9 +1,13 @@
 """Declare an epidemic model once, as flows. Equations, runs, sliders and R0 follow from it."""
 
-from . import checks, data, models, palette, views
+from . import checks, counts, data, models, palette, views
+from .branches import bifurcations
+from .chance import extinction_probability, gillespie
+from .counts import read_counts
 from .equilibrium import equilibria
 from .errors import AnalysisError, EpilibError, InputError, ModelError, SolverError
 from .explorer import explore
+from .fitting import fit
 from .flows import Flow, Parameter
 from .model import Model
 from .nextgen import next_generation
@@ -13,6 +17,7 @@ from .reproduction import r0
 from .sensitivity import elasticities
 from .simulation import Run, simulate
 from .stability import jacobian
+from .sweeps import bands, prcc, sample, sobol, sweep
 from .thresholds import r0_contour, threshold
 
 __all__ = [
@@ -27,20 +32,31 @@ __all__ = [
     "Parameter",
     "Run",
     "SolverError",
+    "bands",
+    "bifurcations",
     "checks",
+    "counts",
     "data",
     "elasticities",
     "equilibria",
     "explore",
+    "extinction_probability",
     "final_size",
+    "fit",
+    "gillespie",
     "herd_immunity",
     "jacobian",
     "models",
     "next_generation",
     "palette",
+    "prcc",
     "r0",
     "r0_contour",
+    "read_counts",
+    "sample",
     "simulate",
+    "sobol",
+    "sweep",
     "threshold",
     "views",
 ]

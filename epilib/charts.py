@@ -10,9 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from .chance.ensemble import Ensemble
+from .names import as_names
 from .palette import BLUE, GREY, INK, STYLE, VERMILION
-from .plots import literal, styled_axes
+from .plots import course_panel, literal, parameter_label, styled_axes
 from .sensitivity import Elasticities
+from .simulation import simulate
 from .stability import Stability
 from .thresholds import R0Contour
 from .typeset import symbol
@@ -79,15 +82,38 @@ def plot_contour(contour: R0Contour, ax: Axes | None) -> Axes:
         if x[0] <= here[0] <= x[-1] and y[0] <= here[1] <= y[-1]:
             key += ax.plot(*here, "o", color=INK, clip_on=False, label="the model's values")
         for axis, name, grid in zip("xy", contour.names, (x, y), strict=True):
-            unit = literal(model.parameter_info[name].unit).removeprefix("no unit")
             even = np.isclose(grid[1] - grid[0], grid[-1] - grid[-2], atol=0)
             settings = {"scale": "linear" if even else "log", "lim": (grid[0], grid[-1])}
-            settings["label"] = f"${symbol(name)}$" + (unit and f" ({unit})")
+            settings["label"] = parameter_label(model, name)
             ax.set(**{axis + setting: value for setting, value in settings.items()})
         if ax.get_xscale() == "linear":
             ax.locator_params("x", nbins=5)
         ax.grid(False)
         ax.legend(handles=key, loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def plot_ensemble(ensemble: Ensemble, show: Any, most: int, ax: Axes | None) -> Axes:
+    """Faint stochastic runs, under the dashed solution of the differential equations."""
+    model, t = ensemble.model, ensemble.t
+    names = as_names(show, model.infected or model.compartments)
+    panel = course_panel(simulate(model, t, ensemble.changes), names)
+    with styled_axes(ax) as ax:
+        for name, curve in zip(names, panel.curves, strict=True):
+            runs = ensemble[name][:most]
+            look: dict[str, Any] = {
+                "color": curve.colour,
+                "drawstyle": "steps-post",
+                "linewidth": 1,
+            }
+            ax.plot(t, runs.T, alpha=min(1, 2.5 / len(runs) ** 0.5), **look)
+            ax.plot([], [], label=curve.label, **look)
+        for i, curve in enumerate(panel.curves):
+            ax.plot(
+                t, curve.y, "--", color=INK, lw=1.4, label="" if i else "differential equations"
+            )
+        ax.set(xlabel=panel.xlabel, ylabel=panel.ylabel, xlim=panel.xlim)
+        ax.legend()
     return ax
 
 

@@ -1,6 +1,7 @@
 """The parts that a model is declared from."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -24,6 +25,15 @@ def non_negative(value: Any, what: str) -> float:
     if number < 0:
         raise ModelError(f"{what} is negative ({number:g}); it must be zero or more.")
     return number
+
+
+def as_range(name: str, given: Any) -> tuple[float, float]:
+    """Return `given` as (low, high), or say why it cannot be the range of `name`."""
+    if isinstance(given, Collection) and not isinstance(given, str) and len(given) == 2:
+        low, high = (non_negative(end, f"Each end of the range of `{name}`") for end in given)
+        if low < high:
+            return low, high
+    raise InputError(f"The range of `{name}` must be (low, high), not {given!r:.60}.")
 
 
 def whole_number(value: Any, what: str, least: int = 1) -> int:

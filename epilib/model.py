@@ -178,7 +178,7 @@ class Model:
 
     def rates(self, states: ArrayLike, times: ArrayLike = 0.0) -> np.ndarray:
         """Evaluate every flow (rows) at `states`, which has a row for each class."""
-        return self.evaluate(_compiled_rates(self.system), states, times)
+        return self.evaluate(compiled_rates(self.system), states, times)
 
     def evaluate(self, compiled: Compiled, states: ArrayLike, times: ArrayLike = 0.0) -> np.ndarray:
         """Run code from `system.compile(..., on_arrays=True)` with this model's parameters."""
@@ -251,7 +251,8 @@ def as_dict(given: Any, argument: str) -> dict[Any, Any]:
 
 
 @shared
-def _compiled_rates(system: System) -> Compiled:
+def compiled_rates(system: System) -> Compiled:
+    """Code for every flow's rate, on arrays."""
     return system.compile(system.rates, on_arrays=True)
 
 

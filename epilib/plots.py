@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -64,6 +64,18 @@ class Panel:
     xlim: tuple[float, float] | None = None
     ylim: tuple[float, float] | None = None
 
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the panel as an ordinary figure, and return the axes."""
+        with styled_axes(ax) as ax:
+            for position, curve in enumerate(self.curves):
+                add_curve(ax, curve, position)
+            ax.set(xlabel=self.xlabel, ylabel=self.ylabel)
+            ax.set(**{k: v for k, v in (("xlim", self.xlim), ("ylim", self.ylim)) if v is not None})
+            if labelled := sum(bool(curve.label) for curve in self.curves):
+                beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+                ax.legend(**(beside if labelled > 4 else {}))
+        return ax
+
 
 def literal(text: str) -> str:
     """Keep matplotlib from reading a user's words as mathematics."""
@@ -88,6 +100,12 @@ def class_label(model: Model, name: str) -> str:
     return f"${symbol(name)}$" + (f", {literal(meaning)}" if meaning else "")
 
 
+def parameter_label(model: Model, name: str) -> str:
+    """A parameter's symbol, with its unit if it has one."""
+    unit = literal(model.parameter_info[name].unit).removeprefix("no unit")
+    return f"${symbol(name)}$" + (unit and f" ({unit})")
+
+
 def course_panel(run: Run, names: Sequence[str]) -> Panel:
     """Classes against time."""
     model = run.model
@@ -106,24 +124,20 @@ def add_curve(ax: Axes, curve: Curve, position: int) -> Line2D:
 @contextmanager
 def styled_axes(ax: Axes | None) -> Iterator[Axes]:
     """Draw in the course's style, on `ax` or on a new pyplot figure."""
-    with rc_context(STYLE):
-        if ax is None:
-            import matplotlib.pyplot as plt  # only here, so that explorers never start a backend
+    if ax is None:
+        import matplotlib.pyplot as plt  # only here, so that explorers never start a backend
 
-            ax = plt.subplots(layout="constrained")[1]
-        yield ax
+        # A first figure sets a notebook up to show figures, and `rc_context` would undo that.
+        plt.close(plt.figure())
+    with rc_context(STYLE):
+        yield plt.subplots(layout="constrained")[1] if ax is None else ax
 
 
 def plot_run(run: Run, show: str | Sequence[str] | None, *, log: bool, ax: Axes | None) -> Axes:
     """The figure behind `Run.plot`."""
-    panel = course_panel(run, as_names(show, run.model.compartments))
     with styled_axes(ax) as ax:
-        for position, curve in enumerate(panel.curves):
-            add_curve(ax, curve, position)
-        ax.set(xlabel=panel.xlabel, ylabel=panel.ylabel, yscale="log" if log else "linear")
+        ax.set_yscale("log" if log else "linear")
         ax.margins(x=0)
-        if panel.curves:
-            ax.legend(
-                **({"loc": "upper left", "bbox_to_anchor": (1, 1)} if panel.curves[4:] else {})
-            )
-    return ax
+        return replace(course_panel(run, as_names(show, run.model.compartments)), xlim=None).plot(
+            ax
+        )

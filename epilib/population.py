@@ -35,6 +35,15 @@ def _susceptible(system: System) -> set[str]:
     return names - set(system.infected)
 
 
+@shared
+def leading_class(system: System) -> str:
+    """The class to show if only one can be: the first that infects others, if any does."""
+    infections = [r for flow, r in zip(system.flows, system.rates, strict=True) if flow.infection]
+    numerators = [factor for rate in infections for factor in rate.args if not factor.is_Pow]
+    spreaders = [n for n in system.infected if any(f.has(system.symbols[n]) for f in numerators)]
+    return (spreaders or system.infected or system.compartments)[0]
+
+
 def seed_classes(system: System, group: list[str], occupied: frozenset[str]) -> list[str]:
     """The classes in which a group's people stand before there is any infection."""
     exposed = susceptible_in(system, group)

@@ -3,22 +3,27 @@
 import html
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 _QUIET, _BETWEEN = 1.0, 0.2  # seconds before the first report, and between reports
 
 
-def progress(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
-    """Yield `items`, with a bar in a notebook or a line in a terminal if they take a while."""
+def progress(
+    items: Iterable[Item], total: float, label: str, done: Callable[[Item], float] | None = None
+) -> Iterator[Item]:
+    """Yield `items`, with a bar in a notebook or a line in a terminal if they take a while.
+
+    `done` says how much of `total` an item stands at; by default, items are counted.
+    """
     due = time.monotonic() + _QUIET
     bar: _Bar | _Line | None = None
     try:
-        for done, item in enumerate(items):
+        for count, item in enumerate(items):
             if time.monotonic() >= due:
                 bar = bar or (_Bar() if _in_notebook() else _Line())
-                bar.show(label, done, total)
+                bar.show(label, (done(item) if done else count) / (total or 1))
                 due = time.monotonic() + _BETWEEN
             yield item
     finally:
@@ -39,9 +44,9 @@ class _Bar:
 
         self._output: Any = display({}, raw=True, display_id=True)
 
-    def show(self, label: str, done: int, total: int) -> None:
-        bar = f'<progress value="{done}" max="{total}"></progress>'
-        words = f"<label>{html.escape(label)} {bar} {done / total:.0%}</label>"
+    def show(self, label: str, share: float) -> None:
+        bar = f'<progress value="{share:.3f}"></progress>'
+        words = f"<label>{html.escape(label)} {bar} {share:.0%}</label>"
         self._output.update({"text/html": words}, raw=True)
 
     def close(self) -> None:
@@ -49,8 +54,8 @@ class _Bar:
 
 
 class _Line:
-    def show(self, label: str, done: int, total: int) -> None:
-        self._write(f"{label}: {done / total:.0%}")
+    def show(self, label: str, share: float) -> None:
+        self._write(f"{label}: {share:.0%}")
 
     def close(self) -> None:
         self._write("")

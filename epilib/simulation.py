@@ -120,12 +120,18 @@ def simulate(
     """
     require_model(model)
     t = as_times(times)
-    if not isinstance(rtol, Real) or not 1e-13 <= rtol <= 1e-2:
-        raise InputError(f"`rtol` must be between 1e-13 and 1e-2, not {rtol!r}.")
-    phases = _phases(model, as_dict(changes, "changes"), t)
+    rtol = checked_rtol(rtol)
+    phases = phases_of(model, as_dict(changes, "changes"), t)
     states = _solve(phases, t, rtol)
     t.flags.writeable = states.flags.writeable = False
     return Run(model, t, states, phases, rtol)
+
+
+def checked_rtol(rtol: Any) -> float:
+    """Refuse a tolerance that the solver could not keep, or that is too loose to mean much."""
+    if not isinstance(rtol, Real) or not 1e-13 <= float(rtol) <= 1e-2:
+        raise InputError(f"`rtol` must be between 1e-13 and 1e-2, not {rtol!r}.")
+    return float(rtol)
 
 
 def as_times(times: Any) -> np.ndarray:
@@ -146,7 +152,8 @@ def as_times(times: Any) -> np.ndarray:
     return t
 
 
-def _phases(model: Model, changes: Mapping[Any, Any], t: np.ndarray) -> dict[float, Model]:
+def phases_of(model: Model, changes: Mapping[Any, Any], t: np.ndarray) -> dict[float, Model]:
+    """The model in force from the start, and from each change within `t`."""
     for when, values in changes.items():
         if (
             not isinstance(when, Real)
@@ -176,7 +183,7 @@ def _solve(
 ) -> np.ndarray:
     """Solve phase by phase. With `tally`, a last row counts all who pass along those flows."""
     first = phases[t[0]]
-    grid = _grid(t, list(phases))
+    grid = with_checks(t, list(phases))
     compiled, problem = equations_to_solve(first.system, t, rtol, tally)
     names = problem.names
 
@@ -195,10 +202,10 @@ def _solve(
 
 
 def equations_to_solve(
-    system: System, t: np.ndarray, rtol: float, tally: tuple[int, ...] = ()
+    system: System, t: np.ndarray, rtol: float, tally: tuple[int, ...] = (), on_arrays: bool = False
 ) -> tuple[Compiled, Problem]:
     """The right-hand side, and the solver's settings for a run over `t`."""
-    compiled, kinked = _slopes(system, tally)
+    compiled, kinked = _slopes(system, tally, on_arrays)
     names, span = [*system.compartments, "the cumulative flow"][: len(kinked)], t[-1] - t[0]
     max_step = min(span * _FINEST_PULSE, np.median(np.diff(t))) if system.uses_time and span else 0
     return compiled, Problem(names, rtol, system.uses_time, max_step, kinked)
@@ -213,7 +220,7 @@ def flows_between(model: Model, source: str | None, target: str | None) -> tuple
     return chosen
 
 
-def _grid(t: np.ndarray, starts: Sequence[float]) -> np.ndarray:
+def with_checks(t: np.ndarray, starts: Sequence[float]) -> np.ndarray:
     """Add the times of changes, and checkpoints wherever the outputs are far apart."""
     grid = np.union1d(t, starts)
     if len(grid) == 1 or np.diff(grid).max() <= (gap := (t[-1] - t[0]) / _CHECKPOINTS):
@@ -228,6 +235,8 @@ def _check_signs(model: Model, states: np.ndarray, t: np.ndarray) -> None:
     if states.min() >= 0 and rates.min() >= 0:
         return
     rounding = 1e-9 * np.abs(states).max(axis=1)
+    if any(rate.has(sp.Min, sp.Max) for rate in model.system.rates):
+        rounding += 1e-13 * np.abs(states).max()  # at a corner, the solver may need an atol
     for flow, rate in zip(model.flows, rates, strict=True):
         end = model.compartments.index(flow.source or str(flow.target))
         wrong = rate * (t[-1] - t[0]) < -rounding[end]
@@ -248,11 +257,13 @@ def _check_signs(model: Model, states: np.ndarray, t: np.ndarray) -> None:
 
 
 @shared
-def _slopes(system: System, tally: tuple[int, ...]) -> tuple[Compiled, np.ndarray]:
+def _slopes(system: System, tally: tuple[int, ...], on_arrays: bool) -> tuple[Compiled, np.ndarray]:
     counted = [sp.Add(*(system.rates[i] for i in tally))] if tally else []
     equations = [*system.derivatives, *counted]
     kinked = np.array([equation.has(sp.Min, sp.Max) for equation in equations])
-    return system.compile(equations, extra_state=[sp.Dummy() for _ in counted]), kinked
+    return system.compile(
+        equations, on_arrays=on_arrays, extra_state=[sp.Dummy() for _ in counted]
+    ), kinked
 
 
 @shared

@@ -6,6 +6,7 @@ comes years early. Here every class that holds anybody is kept to a *relative* t
 
 import functools
 import itertools
+import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from .system import Evaluate
 FLOOR = 1e-280  # about the least that a float holds with digits to spare; below it we report 0
 _MOST_WORK = 1_500_000  # evaluations of the rates: a few seconds
 _LEAST_STEPS_PER_OUTPUT = 20_000
+_ONE_AT_A_TIME = threading.RLock()  # before scipy 1.17, LSODA keeps its state in globals
 _TOO_FAST = (
     "The solution blows up, or changes too fast for so long a run. "
     "Look for a rate in the wrong units, or ask for a shorter time."
@@ -105,7 +107,7 @@ def _solve(
         speed = np.abs(slopes(start, 0.0)) + 1e-300
         with np.errstate(over="ignore"):
             patience = np.min((atol + problem.rtol * np.abs(start)) / speed)
-        with warnings.catch_warnings(action="ignore"):  # a failure is only a warning; see below
+        with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):  # failure: see below
             states, report = odeint(
                 slopes,
                 start,

@@ -23,8 +23,8 @@ from .flows import Flow
 from .names import Table, spelt_out
 
 Result = TypeVar("Result")
-Evaluate = Callable[[np.ndarray, Any], list[Any]]  # (state, t) -> one value per expression
-Compiled = Callable[[Iterable[float]], Evaluate]  # parameter values -> Evaluate
+Evaluate = Callable[[np.ndarray, Any], Any]  # (state, t) -> one value per expression
+Compiled = Callable[[Iterable[Any]], Evaluate]  # parameter values -> Evaluate
 
 
 class System:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from .errors import AnalysisError, InputError, ModelError
-from .flows import non_negative
+from .flows import as_range
 from .model import Model
 from .reproduction import r0
 
@@ -37,7 +37,7 @@ def threshold(model: Model, name: str, between: Sequence[float] | None = None) -
         middle = model.parameters[name] or model.parameter_info[name].high or 1
         grid = [0, *middle * np.logspace(-_DECADES, _DECADES, 12 * _DECADES + 1)]
     else:
-        low, high = _range(name, between)
+        low, high = as_range(name, between)
         grid = [*np.linspace(low, high, 50), *np.geomspace(max(low, high * 1e-9), high, 50)]
 
     def excess(value: float) -> float:
@@ -155,7 +155,7 @@ def r0_contour(model: Model, /, **ranges: Sequence[float]) -> R0Contour:
     names = tuple(dict.fromkeys(model.parameters.key(name) for name in ranges))
     if len(names) != 2:
         raise InputError("Give two parameters' ranges, as in `beta=(0, 1), gamma=(0.05, 0.5)`.")
-    spans = [_range(name, span) for name, span in ranges.items()]
+    spans = [as_range(name, span) for name, span in ranges.items()]
     x, y = ((np.geomspace if 0 < 100 * a <= b else np.linspace)(a, b, 33) for a, b in spans)
 
     def at(across: float, up: float) -> float:
@@ -193,11 +193,3 @@ def _r0_or_nan(model: Model, values: dict[str, float]) -> float:
         return r0(model.with_values(values))
     except (ModelError, AnalysisError):
         return math.nan
-
-
-def _range(name: str, given: Any) -> tuple[float, float]:
-    if np.shape(given) == (2,):
-        low, high = (non_negative(end, f"Each end of the range of `{name}`") for end in given)
-        if low < high:
-            return low, high
-    raise InputError(f"The range of `{name}` must be (low, high), not {given!r}.")

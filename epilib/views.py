@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .branches import Diagram
+from .branches.charts import diagram_panel
 from .errors import EpilibError, InputError
 from .model import Model, as_dict
-from .palette import INK, colours
+from .palette import GREY, INK, colours
 from .plots import Curve, Panel, class_label, course_panel, literal
+from .population import leading_class
+from .rest_points import balance
 from .simulation import Run, as_times, simulate
 from .typeset import symbol
 
@@ -69,15 +73,45 @@ def phase_plane(x: str, y: str, times: ArrayLike) -> View:
     return view
 
 
+def bifurcation(diagram: Diagram, times: ArrayLike, show: str | None = None) -> View:
+    """A bifurcation diagram, marked at the parameter's value, beside the time course there.
+
+    The diagram is not traced again, so offer sliders for its parameter and for starting sizes.
+
+    >>> import epilib as epi
+    >>> diagram = epi.bifurcations(epi.models.sis, "beta", (0, 1))
+    >>> view = bifurcation(diagram, range(200))
+    >>> epi.explore(diagram.model, view=view, sliders={"beta": diagram.range}).readout
+    'R₀ = 3 · I reaches 667 at t = 199'
+    """
+    if not isinstance(diagram, Diagram):
+        raise InputError(f"Expected what `epi.bifurcations` returns, not {diagram!r:.60}.")
+    t, name, first = as_times(times), diagram.shown(show), diagram.model
+    left, totals = diagram_panel(diagram, name, cycles=True), balance(first).weights
+
+    def view(model: Model) -> list[Panel]:
+        value, run = model.parameters[diagram.parameter], simulate(model, t)
+        marks = [
+            Curve(value, left.ylim or 0, "", GREY, "thin"),
+            Curve(value, run[name][-1], "", GREY, "points"),
+        ]
+        starts = totals @ np.array([[*m.initial.values()] for m in (first, model)]).T
+        same = model.parameters == {**first.parameters, diagram.parameter: value}
+        stale = not same or not np.allclose(starts[:, 0], starts[:, 1], rtol=1e-3, atol=0)
+        note = "the diagram is for the opening parameters and population" * stale
+        right = course_panel(run, [name])
+        ending = f"{name} reaches {short(run[name][-1])} at t = {t[-1]:.4g}"
+        return [
+            replace(left, curves=[*left.curves, *marks], note=note),
+            replace(right, ylabel=left.ylabel, note=ending),
+        ]
+
+    return view
+
+
 def headline(run: Run) -> str:
     """The peak of the first class that infects, or for a growth model where it ends."""
-    model, system = run.model, run.model.system
-    infections = [
-        rate for flow, rate in zip(model.flows, system.rates, strict=True) if flow.infection
-    ]
-    numerators = [factor for rate in infections for factor in rate.args if not factor.is_Pow]
-    spreaders = [n for n in model.infected if any(f.has(model.symbols[n]) for f in numerators)]
-    name = (spreaders or model.infected or model.compartments)[0]
+    model, name = run.model, leading_class(run.model.system)
     peak = run.peak(name)
     if not model.infected or peak.size <= run[name][-1] * (1 + 1e-6):
         return f"{name} reaches {short(run[name][-1])} at t = {run.t[-1]:.4g}"

@@ -20,7 +20,7 @@ _VAGUE = 10  # an interval whose ends differ by this factor says little
 def about_the_search(fit: "Fit") -> Iterator[str]:
     """Did it find the best values, and the only good ones?"""
     best, *others = fit.descents
-    if not best.converged:
+    if not fit.converged and not best.converged:
         yield (
             f"The search did not converge in {MOST_STEPS} steps, so these may not be the best "
             "values. Start from better ones, give bounds, or estimate fewer."

@@ -19,7 +19,7 @@ from .profiles import Profile
 if TYPE_CHECKING:
     from .result import Fit
 
-_COUNTED = {"prevalence": "number", "incidence": "new cases", "cumulative": "cases so far"}
+_COUNTED = {"incidence": "count", "cumulative": "count so far"}
 
 
 def plot_fit(fit: "Fit", later: Any, log: bool, ax: Axes | None) -> Axes:
@@ -93,7 +93,7 @@ def _counted(fit: "Fit") -> str:
         return _COUNTED[expectation.kind]
     unit = literal(fit.model.time_unit)
     span = unit.removesuffix("s") if np.isclose(widths[0], 1) else f"{widths[0]:.3g} {unit}"
-    return f"new cases per {span}"
+    return f"count per {span}"
 
 
 def _label_time(fit: "Fit", ax: Axes) -> None:
@@ -101,5 +101,6 @@ def _label_time(fit: "Fit", ax: Axes) -> None:
     if data.clock.origin is None:
         ax.set_xlabel(literal(str(data.series.index.name or f"time ({fit.model.time_unit})")))
     else:
+        offsets = ["", "%Y", "%Y", "%b %Y", "%d %b %Y", "%d %b %Y"]
         ax.xaxis.set_major_locator(locator := AutoDateLocator(maxticks=9))
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, offset_formats=offsets))

@@ -94,12 +94,16 @@ def scatter(method: str, expected: np.ndarray, spread: float) -> np.ndarray:
 def simulated(
     method: str, expected: np.ndarray, spread: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """Draw a count for each expected value."""
+    """Draw a count for each expected value.
+
+    The counts in a row of a table share their luck, so that quantiles over the rows are smooth.
+    """
+    shape = (len(expected), 1) if expected.ndim == 2 else expected.shape
     if method == LEAST_SQUARES:
-        return rng.normal(expected, spread)
+        return expected + rng.normal(0, spread, shape)
     mean = np.maximum(expected, 0)
     if method == NEGATIVE_BINOMIAL:
-        mean = rng.gamma(spread, mean / spread)
+        mean = mean * rng.gamma(spread, 1 / spread, shape)
     return np.where(mean < 1e15, rng.poisson(np.minimum(mean, 1e15)), mean)
 
 

@@ -22,6 +22,7 @@ def describe(fit: "Fit") -> Document:
         if name in model.initial:
             meaning = f"{model.labels[name] or name} at the start"
         own = name in model.symbols or name == "R0"
+        value, low, high = (float(f"{size:.{digits}g}") for size in (value, low, high))
         top = r"\infty" if np.isinf(high) else number(high, digits)
         cells = [f"${number(value, digits)}$", f"${number(low, digits)}$ to ${top}$"]
         rows.append([f"${symbol(name)}$" if own else plain(name), *cells, plain(meaning)])
@@ -36,8 +37,8 @@ def summary(fit: "Fit") -> str:
     lines = [_setting(fit)]
     for name, (value, low, high) in fit.to_frame().iterrows():
         n = _digits(value, low, high)
-        interval = f"{100 * fit.level:g}% interval {low:.{n}g} to {high:.{n}g}"
-        lines.append(f"  {name} = {value:.{n}g} ({interval})")
+        value, low, high = (f"{float(f'{size:.{n}g}'):,.10g}" for size in (value, low, high))
+        lines.append(f"  {name} = {value} ({100 * fit.level:g}% interval {low} to {high})")
     return "\n".join([*lines, _verdict(fit), *(f"Warning: {words}" for words in fit.warnings)])
 
 

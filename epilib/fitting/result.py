@@ -118,9 +118,9 @@ class Fit:
 
     @property
     def converged(self) -> bool:
-        """Did the search settle, and did the profiles then find nothing better?"""
+        """Did the search reach the best fit, so that the profiles found nothing better?"""
         lowest = min(profile.rise.min() for profile in self.profiles.values())
-        return bool(self.descents[0].converged and lowest > -0.2)
+        return bool(lowest > (-0.2 if self.descents[0].converged else -0.02))
 
     @property
     def warnings(self) -> list[str]:

@@ -99,7 +99,7 @@ class Objective:
             back = self._way_back(origin, tried[zero.tobytes()][1])
             if attempt == _REVIVALS or not back.any():
                 break
-            origin += back
+            origin = np.clip(origin + back, low + 1e-9, high - 1e-9)
         with np.errstate(all="ignore"):
             result = least_squares(
                 lambda step: residuals(step) if step.any() else first,
@@ -116,13 +116,14 @@ class Objective:
         return Point(origin + result.x, *ended)
 
     def _way_back(self, logs: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
-        """A step towards the guess for each value that is too near 0 or infinity to have an effect.
+        """A step towards the guess, along each direction that has all but lost its effect.
 
-        Its logarithm has no slope there, so no descent could bring it back if that were better.
+        Near 0 or infinity a logarithm has no slope, so no descent could bring it back.
         """
-        effect, away = np.linalg.norm(jacobian, axis=0), np.log(self.guess) - logs
-        reach = np.log(0.3 / (effect + 1e-300))
-        return np.where((effect < 0.03) & (np.abs(away) > 1), np.clip(away, -reach, reach), 0)
+        _, effects, directions = np.linalg.svd(jacobian, full_matrices=False)
+        away, reach = directions @ (np.log(self.guess) - logs), np.log(0.3 / (effects + 1e-300))
+        steps = np.where((effects < 0.03) & (np.abs(away) > 1), np.clip(away, -reach, reach), 0)
+        return steps @ directions
 
     def descents(self, starts: int, seed: int) -> list[Point]:
         """Descend from the guess, and from the best of some random points. The best comes first."""

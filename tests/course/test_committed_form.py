@@ -49,11 +49,11 @@ def test_links_lead_somewhere(path):
 
 
 @pytest.mark.parametrize("path", LESSONS + PROJECTS, ids=label)
-def test_every_picture_is_described(path):
+def test_pictures_and_captions_come_in_pairs(path):
     notebook = read(path)
     for cell, following in zip(notebook.cells, notebook.cells[1:], strict=False):
-        if any("image/png" in output.get("data", {}) for output in cell.get("outputs", [])):
-            assert following.source.startswith("*Figure"), cell.source
+        drawn = any("image/png" in output.get("data", {}) for output in cell.get("outputs", []))
+        assert drawn == following.source.startswith("*Figure"), cell.source
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=label)

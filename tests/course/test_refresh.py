@@ -71,3 +71,11 @@ def test_no_output_holds_a_local_path():
     for path in LESSONS + PROJECTS + MASTERS + GRADED:
         outputs = json.dumps([cell.get("outputs") for cell in read(path).cells])
         assert not re.search(r"site-packages|[\s\"']/(home|Users|tmp|root)/", outputs), path
+
+
+def test_figures_still_appear_after_epilib_has_drawn_the_first(master):
+    first = "import epilib as epi\nax = epi.simulate(epi.models.sir, range(9)).plot()"
+    second = "import matplotlib.pyplot as plt\nlines = plt.plot([1, 2])"
+    nbformat.write(new_notebook(cells=[new_code_cell(first), new_code_cell(second)]), master)
+    refresh(master)
+    assert ["image/png" in cell.outputs[0].data for cell in read(master).cells] == [True, True]

@@ -1,0 +1,148 @@
+"""Find every branch: from the equilibria at a few values, and from where branches cross."""
+
+import itertools
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..equilibrium import equilibria
+from ..errors import AnalysisError, listed
+from ..model import Model
+from ..progress import progress
+from ..rest_points import balance
+from .continuation import Face
+from .events import Bifurcation, Station, classified, crossings, station
+
+_NEAR_ZERO = 1e-10  # of the top of the range: where a range from 0 really starts
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Equilibria in order along a curve. `branch["I"]` holds a class's size at each of `values`."""
+
+    stations: tuple[Station, ...] = field(repr=False)
+
+    @property
+    def values(self) -> np.ndarray:
+        """The parameter's value at each."""
+        return np.array([s.value for s in self.stations])
+
+    @property
+    def stable(self) -> np.ndarray:
+        """Does no small disturbance grow?"""
+        return np.array([s.unstable == 0 for s in self.stations])
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        name = self.stations[0].stability.model.initial.key(name)
+        return np.array([s.stability.state[name] for s in self.stations])
+
+
+@dataclass
+class Tracer:
+    """Collects the branches, their bifurcations and any caveats."""
+
+    model: Model
+    name: str
+    low: float
+    high: float
+    branches: list[Branch] = field(default_factory=list)
+    points: list[Bifurcation] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    _paths: list[tuple[Face, np.ndarray]] = field(default_factory=list)
+
+    def run(self) -> None:
+        """Trace all that can be found."""
+        start = self.low or self.high / 1000
+        # Odd shares, since a round value is likely to be a threshold itself.
+        values = [
+            start + share * (self.high - start) for share in (0.4713, 0.9871, 0.1237, 0.00131)
+        ]
+        totals = None
+        for value in progress(values, len(values), "Following branches"):
+            model = self.model.with_parameters(**{self.name: value})
+            found, weights = equilibria(model), balance(model).weights
+            totals = weights if totals is None else totals
+            if free := next((e.free for e in found if e.free), None):
+                raise AnalysisError(
+                    f"This model's rest points form a continuum, along which {listed(free)} can "
+                    "vary, so they lie on no branch. Give it births and deaths or waning immunity, "
+                    "and leave out any class that only counts."
+                )
+            if not np.array_equal(weights, totals):
+                raise AnalysisError(f"Which totals are conserved depends on `{self.name}`.")
+            if not found.complete:
+                self.notes.append("Algebra could not list every equilibrium, so there may be more.")
+            for equilibrium in found:
+                state = np.array([*equilibrium.state.values()])
+                low = self.low or _NEAR_ZERO * self.high
+                face = Face(self.model, self.name, low, self.high, totals, state > 0)
+                self._add(face, np.log([*state[face.occupied], value]))
+
+    def _add(self, face: Face, seed: np.ndarray) -> None:
+        paths = (path for own, path in self._paths if np.array_equal(own.occupied, face.occupied))
+        if any(face.passes_through(path, seed) for path in paths):
+            return
+        heading, halves = face.tangent(seed), []
+        for sign in (1, -1):
+            half = list(face.follow(seed, sign * heading))
+            halves.append([place for place in half if place is not None])
+            last = np.exp([seed, *halves[-1]][-1][-1])
+            if half[-1] is None and (self.low or last > 1e-4 * self.high):
+                self.notes.append(f"A branch could not be followed past {self.name} = {last:.6g}.")
+            if half[-1] is seed:
+                halves.append([])
+                break
+        path = np.array([*halves[1][::-1], seed, *halves[0]])
+        if len(path) > 1:
+            self._paths.append((face, path))
+            self._inspect(face, [station(face, place) for place in path])
+
+    def _inspect(self, face: Face, stations: list[Station]) -> None:
+        # Where a real part is lost in rounding, a station cannot tell which side it is on.
+        clear = [s for s in stations if np.all(np.abs(s.stability.deciding.real) > 0)]
+        if not clear:
+            self.notes.append("The linear terms cannot decide one branch, which is left out.")
+            return
+        kept, crossed = clear[:1], []
+        for a, b in itertools.pairwise(clear):
+            for twins in crossings(face, a, b):
+                kept += twins
+                if (point := classified(face, twins, (a, b))) is None:
+                    where = f"{self.name} = {twins[0].value:.6g}"
+                    self.notes.append(f"Stability jumps at {where}, where a rate has a corner.")
+                else:
+                    crossed.append((point, twins[0], max(a, b, key=lambda s: s.unstable).value))
+            kept.append(b)
+        self.branches.append(Branch(tuple(kept)))
+        for point, at, unstable_side in crossed:
+            if point.kind == "transcritical" and (side := self._branch_off(face, at)):
+                forward = (side - point.value) * (unstable_side - point.value) > 0
+                point = replace(point, direction="forward" if forward else "backward")
+            if not any(_same(point, other) for other in self.points):
+                self.points.append(point)
+
+    def _branch_off(self, face: Face, at: Station) -> float | None:
+        """Trace the branch on which empty classes fill. Return a value just along it."""
+        state, empty = face.state(at.place), ~face.occupied
+        if not empty.any():
+            return None
+        values, vectors = np.linalg.eig(at.stability.jacobian[np.ix_(empty, empty)])
+        invading = np.abs(vectors[:, np.abs(values).argmin()])
+        size = state.max() or max(self.model.initial.values()) or 1
+        for share in (1e-5, 1e-7, 1e-9, 1e-3):
+            state[empty] = share * size * np.where(invading > 1e-12, invading, 0)
+            new = replace(face, occupied=state > 0)
+            guess = np.append(np.log(state[new.occupied]), at.place[-1])
+            normal = np.append(empty[new.occupied], 0.0)
+            seed = new.settle(guess, normal / np.linalg.norm(normal))
+            if seed is not None and abs(seed[-1] - at.place[-1]) < 0.01:
+                if face.low < np.exp(seed[-1]) < face.high:
+                    self._add(new, seed)
+                return float(np.exp(seed[-1]))
+        return None
+
+
+def _same(a: Bifurcation, b: Bifurcation) -> bool:
+    sizes = np.array([[*a.state.values()], [*b.state.values()]])
+    near = np.allclose(sizes[0], sizes[1], rtol=1e-4, atol=1e-6 * sizes.max())
+    return a.kind == b.kind and near and abs(a.value - b.value) <= 1e-6 * a.value

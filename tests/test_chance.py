@@ -1,0 +1,129 @@
+import numpy as np
+import pytest
+from examples import declare, host_vector, random_model
+from matplotlib.figure import Figure
+from scipy import stats
+
+import epilib as epi
+
+SIR = epi.models.sir
+
+
+def agrees(sample, probabilities):
+    """A chi-squared test of whole numbers from 0 up, with the rare ones pooled."""
+    expected = len(sample) * np.asarray(probabilities)
+    seen, common = np.bincount(sample, minlength=len(expected)), expected > 5
+    seen, expected = seen[: len(expected)][common], expected[common]
+    rest = len(sample) - seen.sum(), max(len(sample) - expected.sum(), 1e-6)
+    return stats.chisquare([*seen, rest[0]], [*expected, rest[1]]).pvalue > 1e-3
+
+
+def test_the_exact_final_size_distribution_of_a_small_sir():
+    chance = np.zeros((21, 23))  # of ever being in the state (S, I)
+    chance[20, 2] = 1
+    for s in range(20, -1, -1):
+        for i in range(22 - s, 0, -1):
+            infection = 3 * s / (3 * s + 22)
+            chance[s, i - 1] += chance[s, i] * (1 - infection)
+            if s:
+                chance[s - 1, i + 1] += chance[s, i] * infection
+    runs = epi.gillespie(SIR.with_initial(S=20, I=2), [0, 1e4], 40_000)
+    assert agrees(runs["S"][:, -1], chance[:, 0]) and runs.extinct[:, -1].all()
+
+
+def test_decay_is_binomial_at_every_time_and_across_changes():
+    model = declare("A -> B: k * A", {"A": 30, "B": 0}, {"k": 0.5})
+    runs = epi.gillespie(model, [1, 1.01, 2, 3, 5], 20_000, changes={2: {"k": 0}, 4.5: {"k": 2}})
+    for sizes, exposure in zip(runs["A"].T[1:], [0.005, 0.5, 0.5, 1.5], strict=True):
+        assert agrees(sizes, stats.binom.pmf(range(31), 30, np.exp(-exposure)))
+    assert (runs["A"][:, 0] == 30).all() and (runs["A"][:, 2] == runs["A"][:, 3]).all()
+
+
+def test_arrivals_and_deaths_settle_to_a_poisson_number():
+    model = declare("-> N: a; N -> : m * N", {"N": 0}, {"a": 6, "m": 1})
+    runs = epi.gillespie(model, [0, 15], 5000)
+    assert agrees(runs["N"][:, -1], stats.poisson.pmf(range(30), 6))
+    assert agrees(runs.cumulative(None, "N")[:, -1], stats.poisson.pmf(range(200), 90))
+
+
+def test_logistic_growth_reaches_its_capacity_from_either_side():
+    for start in (5, 80):
+        model = epi.models.verhulst.with_parameters(K=40).with_initial(N=start)
+        assert (epi.gillespie(model, [0, 500], 50)["N"][:, -1] == 40).all()
+
+
+def test_a_population_may_die_out_although_its_rates_then_divide_by_zero():
+    runs = epi.gillespie(epi.models.seir.with_parameters(mu=1).with_initial(S=2, I=1), [0, 9], 200)
+    assert sum(runs[name][:, -1] for name in runs).tolist().count(0) > 100
+
+
+def test_seeds_conservation_and_displays():
+    runs = epi.gillespie(SIR, range(100), 20, seed=3)
+    assert np.array_equal(runs.moves, epi.gillespie(SIR, range(100), 20, seed=3).moves)
+    assert not np.array_equal(runs.moves, epi.gillespie(SIR, range(100), 20, seed=4).moves)
+    assert (runs.to_frame().sum(axis=1) == 1000).all() and np.diff(runs["S"]).max() == 0
+    assert np.array_equal(runs.cumulative("S", "I"), 990 - runs["S"])
+    assert len(runs.plot(most=5, ax=Figure().subplots()).lines) == 7
+
+
+@pytest.mark.parametrize(("beta", "cases"), [(0.3, 1), (0.15, 4), (0.1001, 1), (0.1, 2), (0, 1)])
+def test_extinction_is_one_over_r0_for_each_case(beta, cases):
+    model = SIR.with_parameters(beta=beta).with_initial(I=cases)
+    assert epi.extinction_probability(model) == pytest.approx((0.1 / max(beta, 0.1)) ** cases)
+
+
+def test_extinction_with_latency_and_with_mosquitoes():
+    seir = epi.models.seir.with_parameters(mu=0.05, beta=0.9)
+    infectious, survives = 1 / epi.r0(seir), 0.2 / 0.25
+    exposed = 1 - survives + survives * infectious
+    found = epi.extinction_probability(seir.with_initial(E=2, I=1))
+    assert found == pytest.approx(exposed**2 * infectious)
+    to_vectors, to_hosts = 0.3 * 0.5 * 5 / 0.05, 0.3 * 0.4 / 0.1
+    bartlett = (to_hosts + 1) / (to_hosts * (to_vectors + 1))
+    assert epi.extinction_probability(host_vector) == pytest.approx(bartlett)
+
+
+def test_the_branching_process_agrees_with_runs():
+    model = declare(
+        """S => A: 0.7 * b * S * (A + 3 * B) / N; S => B: 0.3 * b * S * (A + 3 * B) / N
+        A -> B: 0.2 * A; A -> : A; B -> : 2 * B""",
+        {"S": 3000, "A": 1, "B": 1},
+        {"b": 1.7},
+        ["A", "B"],
+        where={"N": "3002"},
+    )
+    runs = epi.gillespie(model, [0, 99], 2000)
+    fizzled = int((runs["S"][:, -1] > 2800).sum())
+    assert stats.binomtest(fizzled, 2000, epi.extinction_probability(model)).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_extinction_is_certain_just_when_r0_is_at_most_one(seed):
+    model = random_model(seed)
+    model = model.with_initial(**dict.fromkeys(model.compartments, 1))
+    assert (epi.extinction_probability(model, at="disease-free") > 1 - 1e-9) == (epi.r0(model) <= 1)
+
+
+def test_immunity_at_the_start_is_not_passed_over():
+    half_immune = SIR.with_initial(S=500, R=500, I=1)
+    with pytest.raises(epi.AnalysisError, match="infects 1.5 others .* R0 = 3"):
+        epi.extinction_probability(half_immune)
+    assert epi.extinction_probability(half_immune, at="start") == pytest.approx(2 / 3)
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "message"),
+    [
+        (epi.models.scpur, {}, "`s` starts at 0.99"),
+        (epi.models.scpur.with_initial(s=99, c=1), {}, "is in shares"),
+        (epi.models.sveir, {}, "too large"),
+        (SIR.with_initial(S=1e5), {"runs": 10_000}, "too large"),
+        (SIR, {"runs": 10**7}, "fewer times"),
+        (SIR, {"runs": 0}, "1 or more"),
+        (declare("-> N: 1 + sin(t)", {"N": 0}), {}, "depend on `t`"),
+        (declare("-> N: 1; N -> : N * (2.5 - N)", {"N": 0}), {"runs": 99}, "when N = "),
+    ],
+)
+def test_refusals(model, options, message):
+    with pytest.raises(epi.EpilibError, match=message):
+        epi.gillespie(model, range(161), **options)
