@@ -19,7 +19,8 @@ def require_infected(model: Model) -> None:
     if not model.infected:
         raise AnalysisError(
             "This model names no infected classes, so it has no reproduction number. If it is an "
-            'epidemic model, add them, as in `infected=["E", "I"]`.'
+            'epidemic model, add them, as in `infected=["E", "I"]`, and mark each flow that makes '
+            "new cases with `infection=True`."
         )
 
 

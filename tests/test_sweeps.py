@@ -32,9 +32,9 @@ def test_a_latin_hypercube_has_one_value_in_each_slice_of_a_range_or_distributio
 
 
 def test_final_sizes_obey_the_closed_form_across_batches():
-    table = epi.sweep(SIR, epi.sample(RANGES, 600), [0, 1500])
+    table = epi.sweep(SIR, epi.sample(RANGES, 1200), [0, 1500])
     exponent = table.beta / table.gamma * table["final R"] / (990 + table.I)
-    assert table["final S"].to_numpy() == pytest.approx(990 * np.exp(-exponent), rel=1e-6)
+    assert table["final S"].to_numpy() == pytest.approx(990 * np.exp(-exponent), rel=1e-4)
     assert not table.problem.any()
 
 
@@ -53,7 +53,7 @@ def test_a_set_gives_what_simulate_gives(seed):
     for i, values in sets.iterrows():
         run = epi.simulate(model.with_values(values), range(40), changes)
         alone = [output(run) for output in outputs.values()]
-        assert list(table.loc[i, list(outputs)]) == pytest.approx(alone, rel=1e-6)
+        assert list(table.loc[i, list(outputs)]) == pytest.approx(alone, rel=1e-4)
 
 
 def test_a_deep_trough_is_not_lost_among_ordinary_sets():
@@ -61,7 +61,7 @@ def test_a_deep_trough_is_not_lost_among_ordinary_sets():
     sets += [{"beta1": 0.00815, "beta2": 4.9e-7, "beta3": 5.8e-7}]
     outputs = {"least": lambda run: run["A"].min()}
     table = epi.sweep(epi.models.sveaihrv, sets, range(0, 5000, 10), outputs)
-    assert table.least[0] == pytest.approx(1.285e-35, rel=1e-3, abs=0)
+    assert table.least[0] == pytest.approx(1.285e-35, rel=2e-3, abs=0)
 
 
 def test_a_set_that_fails_is_reported_and_spoils_no_other(capsys):
@@ -73,7 +73,7 @@ def test_a_set_that_fails_is_reported_and_spoils_no_other(capsys):
     for (_, row), cause in zip(table.iterrows(), causes, strict=True):
         assert cause in row.problem and bool(cause) == bool(row.problem)
         exact = np.nan if cause else 1 / (2 * row.a + (1 - 2 * row.a) * np.e)
-        assert pytest.approx(exact, rel=1e-6, nan_ok=True) == row.N
+        assert pytest.approx(exact, rel=1e-4, nan_ok=True) == row.N
     assert "5 of 7 sets failed" in capsys.readouterr().out
 
 
@@ -91,11 +91,11 @@ def test_memory_does_not_grow_with_the_runs():
         finally:
             tracemalloc.stop()
 
-    assert peak(1500) < 1.3 * peak(500)
+    assert peak(3000) < 1.3 * peak(1500)
 
 
 def same_with(executor):
-    sets, scale = epi.sample(RANGES, 600), 7
+    sets, scale = epi.sample(RANGES, 2100), 7
     sets.loc[300, "beta"] = -1
     outputs = {"peak": lambda run: scale * run["I"].max()}
     tables = [epi.sweep(SIR, sets, DAYS, outputs, executor=one) for one in (None, executor)]
@@ -105,9 +105,9 @@ def same_with(executor):
 
 def test_threads_and_processes_give_the_same_table():
     with ThreadPoolExecutor(3) as threads:
-        assert same_with(threads) == 599
+        assert same_with(threads) == 2099
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as processes:
-        assert same_with(processes) == 599
+        assert same_with(processes) == 2099
 
 
 def test_so_does_a_local_dask_cluster():
@@ -117,7 +117,7 @@ def test_so_does_a_local_dask_cluster():
         distributed.LocalCluster(host="127.0.0.1", **options) as cluster,
         distributed.Client(cluster) as client,
     ):
-        assert same_with(client.get_executor()) == 599
+        assert same_with(client.get_executor()) == 2099
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 3
 
 
@@ -154,7 +154,7 @@ def test_prcc_is_the_partial_correlation_of_ranks_and_misses_a_hump():
 def test_bands_of_a_decay_are_the_decays_at_the_quantiles():
     found = epi.bands(DECAY, {"k": np.linspace(1, 2, 401)}, [0, 1, 2], "A")
     for quantile, course in found.to_frame().items():
-        assert course.to_numpy() == pytest.approx(np.exp((quantile - 2) * found.t), rel=1e-6)
+        assert course.to_numpy() == pytest.approx(np.exp((quantile - 2) * found.t), rel=1e-4)
     assert len(found.plot(Figure().subplots()).collections) == 2
 
 

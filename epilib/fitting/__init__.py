@@ -1,6 +1,7 @@
 """Estimate a model's parameters and starting sizes from counts."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -23,7 +24,7 @@ Flows = str | tuple[str | None, str | None]
 def fit(
     model: Model,
     data: Any,
-    estimate: Sequence[str] | Mapping[str, tuple[float, float] | None],
+    estimate: Sequence[str] | Mapping[str, tuple[float, float] | None] = (),
     *,
     prevalence: str | None = None,
     incidence: Flows | None = None,
@@ -95,9 +96,26 @@ def fit(
         )
     expectation = Expectation(model, names, kind, counted, counts.start, plan, float(reporting))
     objective = Objective(expectation, counts, method, guess, bounds)
-    descents = objective.descents(starts, seed)
-    _check_outcome(objective, descents)
-    return Fit(objective, descents, float(level), seed)
+    found = Fit(objective, objective.descents(starts, seed), float(level), seed)
+    _check_outcome(objective, found.descents)
+    if (better := _restarted(found)) is not found:
+        _check_outcome(objective, better.descents)
+    return better
+
+
+def _restarted(found: Fit) -> Fit:
+    """A search that stalled or ended on a plateau may have missed what the profiles will see."""
+    for _ in range(3):
+        best = found.descents[0]
+        firm = best.converged and np.linalg.svd(best.jacobian, compute_uv=False).min() > 0.03
+        if firm or found.converged:
+            break
+        lowest = min(found.profiles.values(), key=lambda profile: profile.rise.min())
+        point = found.objective.descend(np.log(lowest.others[lowest.rise.argmin()]))
+        if point is None or point.deviance >= best.deviance:
+            break
+        found = replace(found, descents=[point, *found.descents])
+    return found
 
 
 def _counted(model: Model, *given: Any) -> tuple[str, str | tuple[int, ...]]:

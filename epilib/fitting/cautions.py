@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import chdtrc
 
+from ..document import in_words
 from .noise import EXACT, LEAST_SQUARES, NEGATIVE_BINOMIAL, POISSON
 from .profiles import Profile
 from .search import MOST_STEPS
@@ -59,7 +60,7 @@ def about_the_estimates(fit: "Fit") -> Iterator[str]:
                 )
         if low == 0 and profile.closed[1] and value < 1e-3 * high:
             explained.add(name)
-            yield f"`{name}` sits on its lower bound, 0: the counts fit best without it."
+            yield f"`{name}` sits on its lower bound, 0: the smaller it is, the better the fit."
     tangled: set[str] = set()
     for name, profile in profiles.items():
         vague = not all(profile.closed) or profile.interval.high > _VAGUE * profile.interval.low
@@ -70,10 +71,11 @@ def about_the_estimates(fit: "Fit") -> Iterator[str]:
                 f"up by the other{partner[1]}. Fix one of them from other evidence, or wait for "
                 "more data."
             )
-    for name, profile in profiles.items():
-        if name not in explained | tangled and not all(profile.closed):
-            limit = "upper" if profile.closed[0] else "lower" if profile.closed[1] else "useful"
-            yield f"The data set no {limit} limit on `{name}`, within its bounds."
+    for position, limit in enumerate(("lower", "upper")):
+        if free := [
+            n for n, p in profiles.items() if n not in explained and not p.closed[position]
+        ]:
+            yield f"The data set no {limit} limit on {in_words([f'`{name}`' for name in free])}."
 
 
 def _partner(profile: Profile, names: list[str]) -> tuple[str, str] | None:
@@ -104,6 +106,23 @@ def about_the_counts(fit: "Fit") -> Iterator[str]:
     kind, spare = fit.objective.expectation.kind, len(y) - len(fit.estimates)
     exact = np.abs(y - fit.fitted).max() < 100 * EXACT * np.abs(y).max()
     neighbours = residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-300)
+    if (
+        not 2 / 3 < fit.fitted.sum() / (np.abs(y).sum() or 1) < 1.5
+        and y.min() >= 0
+        and y.sum() > 50
+    ):
+        yield (
+            f"The fitted counts add up to {fit.fitted.sum():,.0f}, against {y.sum():,.0f} in the "
+            "data, so the estimates mean nothing. Is the model's population large enough? Set it "
+            "with `model.with_initial`, or estimate it."
+        )
+    if kind == "cumulative" and np.mean(np.diff(y) < 0) > 0.2:
+        yield "These counts often fall, so they are not running totals. Did you mean `incidence=`?"
+    if kind != "cumulative" and len(y) >= 25 and np.diff(y).min() >= 0 and not exact:
+        yield (
+            "These counts never fall. If they are running totals, the intervals are far too "
+            "narrow: fit the new cases, from `epi.counts.daily`, with `incidence=`."
+        )
     if kind == "cumulative":
         yield (
             "Each cumulative count carries the errors of all before it, but the likelihood takes "
@@ -119,7 +138,7 @@ def about_the_counts(fit: "Fit") -> Iterator[str]:
         yield (
             f"The residuals run in streaks (neighbours correlate by {neighbours:.1f}), so the "
             "intervals are too narrow. The model may miss the shape of the data, or the counts "
-            "may be running totals, or follow the days of the week."
+            "may follow the days of the week."
         )
     if fit.method == POISSON and chdtrc(spare, residuals @ residuals) < 1e-3:
         yield (

@@ -71,7 +71,12 @@ def observations(data: Any, kind: str, start: Any, interval: Any, time_unit: str
     import pandas as pd
 
     series, clock = _as_series(data), Clock()
+    monthly = False
     if isinstance(series.index, pd.DatetimeIndex):
+        monthly = series.index.is_month_start.all() or series.index.is_month_end.all()
+        monthly &= series.index.diff().min() <= pd.Timedelta(days=32)
+        if monthly and kind != "prevalence":  # a month's cases are all in only at its end
+            series.index = series.index + pd.offsets.MonthEnd(0)
         if (days := _DAYS_IN.get(time_unit.lower().removesuffix("s"))) is None:
             raise InputError(
                 f"The data have dates, but the model's time is in '{time_unit}'. Give the model "
@@ -79,7 +84,12 @@ def observations(data: Any, kind: str, start: Any, interval: Any, time_unit: str
             )
         clock = Clock(series.index[0].tz_localize(None), days)
     t, y = clock.times(series.index), series.to_numpy()
-    widths = _widths(t, interval, clock) if kind == "incidence" else np.full(len(t), t[1] - t[0])
+    if monthly and interval is None:
+        widths = series.index.days_in_month.to_numpy() / clock.days
+    elif kind == "incidence":
+        widths = _widths(t, interval, clock)
+    else:
+        widths = np.full(len(t), t[1] - t[0])
     known = ~np.isnan(y)
     from_zero = kind == "cumulative" and clock.origin is None and t[0] == y[0] == 0
     first = t[0] if kind == "prevalence" or from_zero else t[0] - widths[0]

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 FAR = 100  # an end is open if the data allow this factor beyond the estimate and the first guess
 _MOST_POINTS = 60
 _STIFFNESS = 30
+_JUMP = 3e-3  # a profile that passes its cutoff within this share of the way has jumped there
 
 
 class Interval(NamedTuple):
@@ -80,16 +81,20 @@ def trace(
     for sign, bound in zip((-1, 1), bounds, strict=True):
         far = np.fmax(sign * centre, sign * guess) + np.log(FAR)
         side = [steps[0], *_walk(objective, best, quantity, sign, far, cutoff**0.5, pace)]
-        last = side[-1]
-        closed.append(abs(last.root - cutoff**0.5) < 0.02)
-        if closed[-1]:
+        last, reached = side[-1], max(sign * step.held for step in side if step.rise < cutoff)
+        beyond = [sign * step.held for step in side if sign * step.held > reached]
+        if met := abs(last.root - cutoff**0.5) < 0.02:
             other = min(side[:-1], key=lambda step: abs(step.held - last.held))
             share = (cutoff**0.5 - last.root) / (other.root - last.root)
-            ends.append(float(np.exp(last.held + np.clip(share, -1, 1) * (other.held - last.held))))
+            end = np.exp(last.held + np.clip(share, -1, 1) * (other.held - last.held))
+        elif beyond:
+            end = np.exp(sign * min(beyond))
+        elif reached >= far or name in objective.expectation.names:
+            end = bound
         else:  # R0 has no bounds of its own, but those of the estimates can stop it short
-            reached = max(sign * step.held for step in side if step.rise < cutoff)
-            own = reached >= far or name in objective.expectation.names
-            ends.append(float(bound if own else np.exp(sign * reached)))
+            end = np.exp(sign * reached)
+        ends.append(float(end))
+        closed.append(bool(met or beyond))
         steps += side[1:]
     held, rise, logs = map(np.array, zip(*sorted(steps, key=lambda step: step.held), strict=True))
     return Profile(
@@ -143,6 +148,8 @@ def _walk(
         else:
             outside = step
         last = step
+        if outside and abs(outside.held - inside.held) < _JUMP * abs(inside.held - centre):
+            return
         if outside:
             share = (goal - inside.root) / (outside.root - inside.root)
             stride = float(np.clip(share, 0.1, 0.99)) * abs(outside.held - inside.held)

@@ -160,6 +160,7 @@ class Fit:
             course = expectation(values[None], t, widths).repeat(_COUNTS_PER_REFIT, 0)
             counts.append(simulated(self.method, course, spread, rng))
         low, high = np.quantile(np.vstack(counts), [0.5 - self.level / 2, 0.5 + self.level / 2], 0)
+        low = np.maximum(low, 0) if data.y.min() >= 0 else low
         expected = expectation(np.exp(self.descents[0].logs)[None], t, widths)[0]
         index = data.series.index if times is None else data.clock.labels(t)
         return pd.DataFrame({"expected": expected, "low": low, "high": high}, index)

@@ -133,6 +133,8 @@ class Objective:
         bottom = np.where(bounded & (self.bounds[0] > 0), low, np.maximum(low, guess - _SPREAD))
         shape = (_TRIED_PER_START * (starts - 1), len(guess))
         others = np.random.default_rng(seed).uniform(bottom, top, shape)
+        # A guess may be in the wrong units, so every second point goes twice as far.
+        others[1::2] = np.where(bounded, others[1::2], np.maximum(2 * others[1::2] - guess, low))
         deviances = [self.deviance(logs) for logs in progress(others, len(others), "Looking round")]
         chosen = [guess, *others[np.argsort(deviances, kind="stable")[: starts - 1]]]
         rough = _TIGHT if starts == 1 else 1e-5

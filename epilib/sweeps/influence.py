@@ -140,7 +140,7 @@ def sobol(
             )
         results.append(outcome)
     grid = np.reshape(results, (size + 2, 1, -1))
-    if np.ptp(grid) <= 1e-6 * np.abs(grid).max():
+    if np.ptp(grid) <= 1e-5 * np.abs(grid).max():
         raise AnalysisError("The output is the same for every set, so it has no variance to share.")
 
     def indices(chosen: np.ndarray) -> np.ndarray:

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 Output = Callable[[Run], Any]
 Outcome = np.ndarray | str  # what was measured, or why nothing could be
-RTOL = 1e-8
-_SETS_AT_ONCE, _NUMBERS_AT_ONCE = 250, 2_000_000
+RTOL = 1e-6
+_SETS_AT_ONCE, _NUMBERS_AT_ONCE = 1000, 3_000_000
 _MISTAKES = (NameError, TypeError, AttributeError, UnknownNameError, CallError)
 
 

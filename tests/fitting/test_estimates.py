@@ -86,6 +86,25 @@ def test_gaps_are_not_taken_for_ordinary_days(how):
     assert len(found.residuals) == 66
 
 
+@pytest.mark.parametrize("dated", ["MS", "ME"])
+def test_a_monthly_count_covers_its_month(dated):
+    totals = epi.simulate(SIR, [0, 31, 59, 90, 120]).cumulative("S", "I")  # from 31 December
+    counts = pd.Series(np.diff(totals), pd.date_range("2021-01-01", periods=4, freq=dated))
+    found = epi.fit(GUESS, counts, list(RATES), incidence="I", method="Poisson")
+    assert dict(found.estimates) == pytest.approx(RATES, rel=1e-3)
+    assert "starts at 2020-12-31" in repr(found)
+
+
+@pytest.mark.parametrize("starts", [1, 4])
+def test_a_guess_in_the_wrong_units(starts):
+    flows = [epi.Flow("S", "I", "beta * S * I"), epi.Flow("I", None, "gamma * I")]
+    school = epi.Model(flows, {"S": 762, "I": 1}, {"beta": 0.0024, "gamma": 0.45})
+    counts = (range(14), epi.simulate(school, range(14))["I"].round())
+    guess = school.with_parameters(beta=0.5, gamma=0.3)
+    found = epi.fit(guess, counts, list(RATES), prevalence="I", starts=starts)
+    assert dict(found.estimates) == pytest.approx(dict(school.parameters), rel=0.01)
+
+
 def test_other_starts_escape_a_guess_with_no_outbreak():
     hopeless = SIR.with_parameters(beta=0.01, gamma=0.9)
     found = epi.fit(hopeless, (DAYS, RUN["I"]), {"beta": (0, 2), "gamma": (0, 1)}, prevalence="I")

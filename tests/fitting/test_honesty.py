@@ -43,7 +43,7 @@ def test_a_ceiling_that_is_out_of_sight_still_widens_the_other_intervals():
     counts = (t, np.round(20 * np.exp(0.1 * t + 0.0004 * t**2)))
     options = {"incidence": "N", "method": "Poisson", "model": epi.models.verhulst, "starts": 4}
     free, fixed = fit(counts, ["r", "K", "N"], **options), options["model"].with_parameters(K=1e15)
-    assert free.intervals["K"].high == np.inf and "no upper limit on `K`" in free.warnings[0]
+    assert free.intervals["K"].high == np.inf and "no upper limit on `K`" in repr(free)
     narrow = fit(counts, ["r", "N"], **options | {"model": fixed}).intervals["r"]
     assert 1.1 * narrow.high < free.intervals["r"].high < 1
 
@@ -65,6 +65,9 @@ def test_two_equally_good_answers():
         ({"estimate": {"beta": None, "gamma": (0.2, 1)}}, "`gamma` sits on its lower bound, 0.2"),
         ({"data": ROUGH, "method": "Poisson"}, "times as much as Poisson"),
         ({"data": ROUGH, "method": "least squares"}, "Large counts scatter more"),
+        ({"data": CASES * 100}, "population large enough"),
+        ({"data": CASES.cumsum(), "estimate": ["beta", "S"]}, "never fall"),
+        ({"incidence": None, "cumulative": "I"}, "not running totals"),
         ({"data": CASES / 7}, "not whole numbers"),
         ({"estimate": ["I"], "model": SIR.with_parameters(beta=0.4)}, "run in streaks"),
         ({"data": CASES.cumsum(), "incidence": None, "cumulative": "I"}, "far too narrow"),
@@ -79,6 +82,7 @@ def test_warnings(options, words):
 
 def test_a_search_that_was_cut_short(monkeypatch):
     monkeypatch.setattr(search, "MOST_STEPS", 2)
+    monkeypatch.setattr(epi.fitting, "_restarted", lambda found: found)
     found = fit(model=SIR.with_parameters(beta=0.8))
     assert not found.converged and "did not converge" in found.warnings[0]
 
