@@ -10,11 +10,14 @@ from typing import NoReturn
 from ..errors import InputError
 from ..workbooks import Row
 from .cells import code, is_missing, is_number, plain, some
-from .dates import names_time, step_number, written
+from .dates import IN_FULL, names_time, step_number, written
 from .header import MOST_CELLS, PLACE, Header, padded
+from .steps import RESTARTS, date_parts
 
 Where = Mapping[str, str] | str
 _ROW_NUMBERS = {"no", "no.", "nomor", "nr", "#", "id", "index"}
+_OF_A_CASE = re.compile(r"(case|patient)?[ _]?id|age|umur|usia")
+_CASES = "cas[eio]|kasus|f(ä|ae)lle"
 
 
 def choose_rows(header: Header, where: Where) -> tuple[list[Row], bool]:
@@ -82,31 +85,45 @@ def nearest(name: str, known: list[str]) -> list[str]:
     return same[:5] or difflib.get_close_matches(name, known, n=3, cutoff=0.7)
 
 
-def choose_date(header: Header) -> int:
-    """The one column of dates, or failing that of day numbers or years."""
-    columns = dict(enumerate(zip(*header.sample, strict=False)))
+def choose_date(header: Header, date: str | None, count: str | None) -> tuple[int, dict[str, int]]:
+    """The one column of dates, or else of day numbers or years; and a split date's parts."""
+    titles, columns = header.titles, dict(enumerate(zip(*header.sample, strict=False)))
     dated = [i for i, cells in columns.items() if holds_dates(cells)]
-    named = [i for i, title in enumerate(header.titles) if names_time(title)]
+    named = [i for i, title in enumerate(titles) if names_time(title)]
+    even = [i for i, cells in columns.items() if _counts_time(titles[i], cells)]
     # Eight digits may be a population, so they need a title to count against other candidates.
     sure = [i for i in dated if i in named or not any(map(is_number, columns[i]))]
     found = sure or named or dated
-    if not found and len(header.titles) == 2:
-        steps = [step for cell in columns[0] if (step := step_number(cell)) is not None]
-        if len(steps) > 2 and len({b - a for a, b in pairwise(steps)}) == 1:
-            return 0
-    if len(found) == 1:
-        return found[0]
+    if date is not None:
+        when = header.column(date)
+        counted = when not in dated + named + even and any(map(is_number, columns[when]))
+        if found and counted and count is None:
+            raise InputError(
+                f"`{date}` was given as `date`, the second argument, but the times seem to be "
+                f"under `{titles[found[0]]}`. Write count={code(date)}, or give both arguments."
+            )
+        return when, date_parts(header, when)
+    if not sure and (parts := date_parts(header, None)):
+        return next(iter(parts.values())), parts
+    if len(found) == 1 or (not found and len(titles) == 2 and 0 in even):
+        return (found or even)[0], {}
     if found:
-        titles = [header.titles[i] for i in found]
+        best = max(found, key=lambda i: len(set(columns[i])))
         raise InputError(
-            f"Several columns could be the date: {some(titles)}. "
-            f"Choose one, as in date={code(titles[0])}."
+            f"Several columns could be the date: {some(titles[i] for i in found)}. "
+            f"Choose one, as in date={code(titles[best])}."
         )
-    numeric = [header.titles[i] for i, cells in columns.items() if any(map(is_number, cells))]
     raise InputError(
-        f"No dates were found under {some(header.titles)}. A date needs its year, as in 2020-03-31."
-        + "".join(f" For day numbers or years, add date={code(t)}, say." for t in numeric[:1])
+        f"No dates were found under {some(titles)}. {IN_FULL} For day numbers or years, "
+        + (f"add date={code(titles[even[0]])}." if even else "have a column `day` or `year`.")
     )
+
+
+def _counts_time(title: str, cells: tuple[str, ...]) -> bool:
+    steps = [step for cell in cells if (step := step_number(cell)) is not None]
+    rises = {round(b - a, 9) for a, b in pairwise(steps)}
+    counts = re.search(f"{_CASES}|death|total|count", plain(title))
+    return len(steps) > 2 and len(rises) == 1 and 0 not in rises and not counts
 
 
 def holds_dates(cells: tuple[str, ...]) -> bool:
@@ -115,25 +132,27 @@ def holds_dates(cells: tuple[str, ...]) -> bool:
     return 2 * sum(written(cell) is not None for cell in filled) >= max(len(filled), 1)
 
 
-def choose_count(header: Header, rows: list[Row], taken: set[int]) -> int:
-    """The one column of numbers that is neither a time nor a row number."""
+def count_columns(header: Header, rows: list[Row], taken: set[int]) -> list[int]:
+    """The columns of numbers that are neither times, row numbers nor facts about one case."""
     found = [
         i
-        for i in range(len(header.titles))
-        if i not in taken and any(is_number(row[i]) for _, row in rows)
+        for i, title in enumerate(header.titles)
+        if i not in taken
+        and not _OF_A_CASE.fullmatch(plain(title))
+        and any(is_number(row[i]) for _, row in rows)
     ]
-    found = [i for i in found if not _is_counter(header.titles[i], i, rows)] or found
-    if len(found) == 1:
-        return found[0]
-    if not found:
-        raise InputError(
-            f"No column holds counts: there are {some(header.titles)}. If each row is one case, "
-            "count the rows for each date first, with a pivot table."
-        )
-    titles = [header.titles[i] for i in found]
-    likely = next(
-        (t for t in titles if re.search("cas[eio]|kasus|f(ä|ae)lle", plain(t))), titles[-1]
+    untitled = [i for i in found if header.titles[i] == "column 1"]
+    if found := [i for i in found if not _is_counter(header.titles[i], i, rows)] or untitled:
+        return found
+    raise InputError(
+        f"No column holds counts: there are {some(header.titles)}. If each row is one case, "
+        "count the rows for each date first, with a pivot table. If not, name one with `count`."
     )
+
+
+def ask_for_count(titles: list[str]) -> NoReturn:
+    """Ask which column is meant."""
+    likely = next((title for title in titles if re.search(_CASES, plain(title))), titles[-1])
     raise InputError(
         f"Several columns hold numbers: {some(titles, 70)}. Choose one, as in count={code(likely)}."
     )
@@ -167,6 +186,8 @@ def refuse_several_series(
         raise InputError(
             f"{'Columns' if header.turned else 'Rows'} {clash[0][0]} and {clash[1][0]} {what}. "
             "Nothing is dropped or added up for you: delete one, or combine them."
+            + f" {RESTARTS}"
+            * isinstance(time, int)
         )
     best = max(
         worded or coded,

@@ -4,10 +4,10 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..errors import InputError
-from .cells import is_number, number, plain, read_numbers, some
+from .cells import number, plain, some
 
 _LANGUAGES = ["en", "id", "ms", "de", "de_AT", "nl", "fr", "es", "it", "pt", "pl", "ru", "tr"]
 _SPELLINGS = {"peb": 2, "pebruari": 2, "mrz": 3, "ags": 8, "agt": 8, "agust": 8, "nop": 11}
@@ -17,12 +17,20 @@ _CLOCK = re.compile(
     r" ?([ap]m)? ?([a-z]{1,4})? ?([+-]\d\d:?(\d\d)?)?$"
 )
 _DATE_WORDS = {"date", "dates", "tanggal", "tgl", "datum", "data", "fecha", "time", "waktu"}
-_STEP_WORDS = {"day", "days", "hari", "tag", "jour", "dia", "día", "giorno", "t", "month", "bulan"}
-_STEP_WORDS |= {"week", "weeks", "minggu", "pekan", "woche", "semaine", "semana"}
-_STEP_WORDS |= {"year", "years", "tahun", "jahr", "année", "año", "ano", "anno"}
-_SERIALS = (10_000, 80_000)  # 1927 to 2119, in a spreadsheet's count of days
+UNITS = {
+    word: words.split()[0]
+    for words in (
+        "day days hari tanggal tgl tag jour dia día giorno",
+        "week weeks minggu pekan woche semaine semana settimana",
+        "month months bulan monat mois mes mês mese",
+        "year years tahun jahr année año ano anno",
+    )
+    for word in words.split()
+}
+_STEP_WORDS = {*UNITS, "t", "yearweek", "yearmonth"}
+IN_FULL = "Write dates in full, as in 2020-03-31, 2020-W14 or March 2020."
 _FORMS = {
-    "week": "Each week is dated by its Sunday.",
+    "week": "Each week is taken as an ISO week, and dated by its Sunday.",
     "month": "Each month is dated by its first day.",
 }
 
@@ -100,19 +108,6 @@ def step_number(cell: str) -> float | None:
     labelled = re.fullmatch(r"([^\W\d_]+)(?: ke)?[ _-]?(\d+)", plain(cell))
     text = labelled[2] if labelled and labelled[1] in _STEP_WORDS else cell
     return value if (value := number(text, ".")) is not None else number(text, ",")
-
-
-def read_steps(
-    cells: Sequence[str], places: Sequence[str], decimal: str | None, notes: list[str]
-) -> list[Any]:
-    """Plain day numbers or years, or else the serial numbers that spreadsheets keep for dates."""
-    bare = [cell if is_number(cell) else f"{step_number(cell):.0f}" for cell in cells]
-    steps = read_numbers(bare, places, [], decimal)
-    if all(_SERIALS[0] < step < _SERIALS[1] for step in steps):
-        dates = [dt.date(1899, 12, 30) + dt.timedelta(int(step)) for step in steps]
-        notes.append(f"The dates are a spreadsheet's serial numbers: {cells[0]} is {dates[0]}.")
-        return dates
-    return [int(step) for step in steps] if all(step % 1 == 0 for step in steps) else steps
 
 
 def read_dates(

@@ -11,7 +11,7 @@ from ..errors import InputError, suggest
 from ..tables import Table
 from ..workbooks import Row
 from .cells import is_missing, is_number, plain, some
-from .dates import names_time, step_number, written
+from .dates import UNITS, names_time, step_number, written
 
 MOST_CELLS = 5_000_000  # kept in memory at once
 PLACE = re.compile(
@@ -133,6 +133,8 @@ def _even_steps(row: list[str]) -> list[int]:
     """The columns of a row such as `Country, 1990, 2000, 2010` or `Day, 1, 2, 3`."""
     steps = {i: step for i, cell in enumerate(row) if (step := step_number(cell)) is not None}
     rises = {b - a for a, b in pairwise(steps.values())}
+    if len(steps) > 2 and min(steps) == 1 and plain(row[0]) in UNITS:
+        return list(steps)  # even if they start again, so that the error can say so
     if len(steps) < 3 or 0 in steps or not (min(rises) > 0 or max(rises) < 0):
         return []
     dated = all(1500 < step < 2200 or 10_000 < step < 80_000 for step in steps.values())

@@ -10,14 +10,16 @@ from ..workbooks import Row
 from .cells import code, is_missing, is_number, plain, read_numbers, some
 from .choosing import (
     Where,
-    choose_count,
+    ask_for_count,
     choose_date,
     choose_rows,
+    count_columns,
     holds_dates,
     refuse_several_series,
 )
-from .dates import read_dates, read_steps, step_number, written
+from .dates import IN_FULL, read_dates, step_number, written
 from .header import MOST_CELLS, Header, padded
+from .steps import as_titled, is_short_month, joined, read_steps, refuse_wrapping
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,13 +39,15 @@ def read_long(
     decimal: str | None,
 ) -> "pd.Series":
     """Rows with no date are left out, with a note, only if they are totals or hold no count."""
-    when = choose_date(header) if date is None else header.column(date)
+    when, parts = choose_date(header, date, count)
     what = None if count is None else header.column(count)
     if when == what:
         raise InputError(f"`{count}` is the column of dates. Give `count` another.")
     selected, complete = choose_rows(header, where)
     rows = [(number, padded(row, len(header.titles))) for number, row in selected]
-    as_dates = holds_dates(tuple(row[when] for _, row in rows))
+    for _, row in rows:
+        row[when] = joined(row, parts) if parts else as_titled(row[when], header.titles[when])
+    as_dates = parts or holds_dates(tuple(row[when] for _, row in rows))
     is_time = written if as_dates else step_number
     dated = [(number, row) for number, row in rows if is_time(row[when]) is not None]
     if not dated:
@@ -51,19 +55,21 @@ def read_long(
     numbers = {number for number, _ in dated}
     _check_widths(header, [row for row in selected if row[0] in numbers])
     notes: list[str] = []
+    taken = {when, *parts.values()}
+    keys = [] if isinstance(where, str) else map(header.column, where)
+    what, *rivals = count_columns(header, dated, {*taken, *keys}) if what is None else [what]
     places = [header.place(number, when) for number, _ in dated]
-    cells = [row[when] for _, row in dated]
-    if re.search("week|minggu|pekan|woche", plain(header.titles[when])):  # 2020-10 is no month
-        cells = [re.sub(r"^(\d{4})-(\d\d)$", r"\1-W\2", cell) for cell in cells]
-    times = _times(cells, places, dayfirst, decimal, notes)
-    refuse_several_series(header, dated, where, times, {when, -1 if what is None else what})
+    times = _times([row[when] for _, row in dated], places, dayfirst, decimal, notes)
+    refuse_several_series(header, dated, where, times, taken | ({what} if count else set()))
+    refuse_wrapping(times, places)
     if not complete:
         raise InputError(f"The series spans over {MOST_CELLS:,} cells. Delete some columns.")
-    if what is None:
-        keys = [] if isinstance(where, str) else map(header.column, where)
-        what = choose_count(header, dated, {when, *keys})
-        if is_number(header.titles[what]):  # so the row is no header, but has a misspelt date
-            raise _not_a_date(header.place(header.number, when), header.titles[when])
+    if rivals:
+        ask_for_count([header.titles[i] for i in (what, *rivals)])
+    if count is None and is_number(header.titles[what]):  # no header, but a misspelt date
+        raise _not_a_date(header.place(header.number, when), header.titles[when])
+    if parts:
+        notes.append(f"The dates are made from {some(header.titles[i] for i in parts.values())}.")
     for number, row in rows:
         if number in numbers:
             continue
@@ -74,7 +80,7 @@ def read_long(
         notes.append(f"Row {number} has no date, and was left out: {some(filter(None, row), 3)}.")
     places = [header.place(number, what) for number, _ in dated]
     columns = list(zip(*(row for _, row in dated), strict=False))
-    others = columns[:when] + columns[when + 1 :]
+    others = [column for i, column in enumerate(columns) if i not in taken]
     titles = header.titles[when], header.titles[what]
     return _series(header, times, columns[what], places, others, decimal, titles, notes)
 
@@ -113,6 +119,7 @@ def read_wide(
             raise InputError(
                 f"{place} repeats {time} ({seen[time].lower()}). Delete or correct one."
             )
+    refuse_wrapping(times, places)
     names = [c for i, c in enumerate(row) if i not in timed and c and not is_number(c)]
     others = [*([cell] for cell in row), *(other[first:] for other in header.sample)]
     cells, places = [row[i] for i in header.times], [header.place(number, i) for i in header.times]
@@ -121,9 +128,14 @@ def read_wide(
 
 
 def _not_a_date(place: str, cell: str) -> InputError:
+    if is_short_month(cell):
+        return InputError(
+            f"{place} has {code(cell)}, which may be a month or a day. For months, head the "
+            f"column `month`. {IN_FULL.replace('Write', 'Or write')}"
+        )
     return InputError(
         f"{place} has {some([cell]) if cell else 'nothing'} where a date should be. Write it with "
-        "its year, as in 2020-03-31, or delete it with its counts."
+        "its year in full, as in 2020-03-31, or delete it with its counts."
     )
 
 

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 from ..errors import InputError, suggest
 from ..tables import Table, open_tables
 from .cells import code, is_number, some
-from .choosing import (
-    Where,
-)
+from .choosing import Where
+from .dates import names_time
 from .header import find_header
 from .layouts import read_long, read_wide
 
@@ -81,6 +80,12 @@ def read_counts(
         header = find_header(_choose_sheet(tables, sheet, names), names)
         if isinstance(chosen, str) and count is None and header.has(chosen):
             count, chosen = chosen, {}  # each place has a column
+        if date and not (names_time(date) if header.times else header.has(date)):
+            lack = f"There is no column `{date}`; {suggest(date, header.titles[:80])}"
+            raise InputError(
+                f"`{date}` was given as `date`, the second argument. To pick a place, write "
+                f"where={code(date)}. {'The dates run along the header.' if header.times else lack}"
+            )
         if header.times:
             return read_wide(header, count, chosen, dayfirst, decimal)
         return read_long(header, date, count, chosen, dayfirst, decimal)

@@ -12,12 +12,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def daily(totals: "pd.Series", *, before: float | None = None) -> "pd.Series":
+def daily(totals: "pd.Series", *, before: float | None = None, check: bool = True) -> "pd.Series":
     """The new cases on each day, from running totals. Weekly totals give each week's.
 
     Absent dates are put in. The count is NaN on them, and on the day after, whose rise belongs to
     several days. So is the first count, unless the first total is 0 or you give the total `before`
-    it. Negative corrections are kept.
+    it. Negative corrections are kept. What are plainly new counts are refused, unless
+    `check=False`.
 
     >>> import pandas as pd
     >>> totals = pd.Series([100, 104, 110, 130, 129], index=[1, 2, 3, 5, 6])
@@ -27,6 +28,8 @@ def daily(totals: "pd.Series", *, before: float | None = None) -> "pd.Series":
     [100, 104, 110, 130, 129]
     """
     even = evenly_spaced(totals)
+    if check and "before" not in _recalled(totals):
+        _refuse_new_counts(even.dropna().to_numpy())
     if before is None:
         before = _recalled(totals).get("before", 0 if even.iloc[0] == 0 else None)
     new = even.diff()
@@ -42,17 +45,21 @@ def daily(totals: "pd.Series", *, before: float | None = None) -> "pd.Series":
     return _remember(new, totals, start=float(before or 0), anchors=anchors, absent=absent)
 
 
-def cumulative(daily: "pd.Series", *, before: float | None = None) -> "pd.Series":
+def cumulative(
+    daily: "pd.Series", *, before: float | None = None, check: bool = True
+) -> "pd.Series":
     """Running totals of daily counts, added to the total `before` them (by default, 0).
 
     It undoes `daily` exactly. In any other series a missing count is an error, since every later
-    total would be unknown.
+    total would be unknown. What are plainly totals already are refused, unless `check=False`.
 
     >>> import pandas as pd
     >>> cumulative(pd.Series([1, 4, 2]), before=10).tolist()
     [11, 15, 17]
     """
     even, memory = evenly_spaced(daily), _recalled(daily)
+    if check and "anchors" not in memory:
+        _refuse_totals(even.dropna().to_numpy())
     if before is not None or "anchors" not in memory:
         memory = {"start": _number(before or 0), "anchors": [], "absent": []}
         if even.isna().any():
@@ -70,11 +77,11 @@ def cumulative(daily: "pd.Series", *, before: float | None = None) -> "pd.Series
     return _remember(totals, daily, **known)
 
 
-def weekly(daily: "pd.Series", *, ending: str = "Sunday") -> "pd.Series":
+def weekly(daily: "pd.Series", *, ending: str = "Sunday", check: bool = True) -> "pd.Series":
     """Sums of daily counts over whole weeks, each dated by its last day.
 
     A week that lacks a day is NaN, as the first and last often are. With plain day numbers, the
-    first week starts on the first day.
+    first week starts on the first day. Plain running totals are refused, unless `check=False`.
 
     >>> import pandas as pd
     >>> weekly(pd.Series(10, index=range(1, 17))).to_dict()
@@ -90,6 +97,8 @@ def weekly(daily: "pd.Series", *, ending: str = "Sunday") -> "pd.Series":
         raise InputError(
             f"`weekly` needs daily counts, but {label(days[0])} is followed by {label(days[1])}."
         )
+    if check and "anchors" not in _recalled(daily):
+        _refuse_totals(even.dropna().to_numpy())
     names = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
     if str(ending).title() not in names:
         raise InputError(f"`ending` is a day of the week, not `{ending}`; {suggest(ending, names)}")
@@ -145,6 +154,33 @@ def evenly_spaced(series: "pd.Series") -> "pd.Series":
 def label(time: Any) -> str:
     """A date or a day number, in a sentence."""
     return spelt(time) if hasattr(time, "year") else str(time)
+
+
+def _refuse_new_counts(values: np.ndarray) -> None:
+    """Corrections to totals are rare or small. These falls are neither."""
+    changes = np.diff(values)
+    rises, falls = changes[changes > 0], -changes[changes < 0]
+    if len(falls) >= max(3, len(rises) / 3) and 4 * falls.sum() > rises.sum():
+        raise InputError(
+            f"These look like new counts already: they fall in {len(falls)} of {len(changes)} "
+            "steps. Use them as they are, or add check=False if they really are running totals."
+        )
+
+
+def _refuse_totals(values: np.ndarray) -> None:
+    """New counts can rise every day too, but only while growth is fast or a formula made them."""
+    changes = np.diff(values)
+    rises, falls = (changes > 0).sum(), (changes < 0).sum()
+    large = values[values >= 10]
+    if rises < max(14, 30 * falls) or len(large) < 15 or (values % 1).any():
+        return
+    growth = np.log(large[7:] / large[:-7])
+    slowed = -0.1 < growth[-1] < max(0.1, growth.max() / 3)
+    if slowed and (np.maximum.accumulate(changes) - changes).max() > 1:
+        raise InputError(
+            f"These look like running totals: they rise {rises} times and fall {falls}. Take "
+            "`epi.counts.daily` of them for new counts, or add check=False if they really are new."
+        )
 
 
 def _number(before: object) -> float:

@@ -36,7 +36,7 @@ def jhu_covid(
     country: str,
     province: str | None = None,
     *,
-    url: str | None = None,
+    url: str | os.PathLike[str] | None = None,
     cache: str | os.PathLike[str] | None = None,
     timeout: float = 20,
 ) -> "pd.Series":
@@ -48,10 +48,18 @@ def jhu_covid(
 
     The file is fetched once from `url` (or EPILIB_JHU_URL) and kept in the folder `cache` (or
     EPILIB_CACHE). `timeout` is the seconds of silence to bear; the whole may take ten times that.
+    `url` may also be the path of your own copy, as with these made-up figures. Online,
+    `jhu_covid("Indonesia")` is enough.
 
-    >>> from epilib.data import jhu_covid
-    >>> int(jhu_covid("Indonesia").iloc[-1])  # doctest: +SKIP
-    6738225
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     copy = Path(folder, "jhu.csv")
+    ...     _ = copy.write_text(
+    ...         "Province/State,Country/Region,Lat,Long,1/22/20,1/23/20\\n"
+    ...         "North,Utopia,0,0,1,4\\nSouth,Utopia,0,0,2,5\\n"
+    ...     )
+    ...     totals = jhu_covid("Utopia", url=copy)
+    >>> totals.name, totals.tolist()
+    ('Utopia (sum of 2 provinces)', [3, 9])
     """
     import pandas as pd
     import platformdirs
@@ -62,10 +70,14 @@ def jhu_covid(
         )
     if not isinstance(timeout, int | float) or not 0 < timeout < 1e6:
         raise InputError(f"`timeout` must be a positive number of seconds, not {timeout!r}.")
-    url = url or os.environ.get("EPILIB_JHU_URL") or URL
+    url = str(url or os.environ.get("EPILIB_JHU_URL") or URL)
     folder = cache or os.environ.get("EPILIB_CACHE") or platformdirs.user_cache_dir("epilib")
     file = Path(folder).expanduser() / f"jhu_{hashlib.sha256(url.encode()).hexdigest()[:8]}.csv"
+    own = os.path.isfile(url)
+    file = Path(url) if own else file
     table = _table(file.read_bytes()) if os.path.isfile(file) else []
+    if own and not table:
+        raise InputError(f"{url} is not JHU's whole file as published. Try `epi.read_counts`.")
     if not table:
         content, failure = _download(url, timeout)
         table = _table(content)
@@ -141,7 +153,7 @@ def _download(url: str, timeout: float) -> tuple[bytes, str]:
     except requests.exceptions.SSLError:
         return b"", "the server's certificate was refused (does this network need a login?)"
     except ValueError:
-        return b"", "the address is not a web address"
+        return b"", "the address is not a web address, nor the path of a file"
     except requests.RequestException:
         return b"", "there is no connection, so you may be offline"
     except urllib3.exceptions.HTTPError:

@@ -110,3 +110,12 @@ def test_offline_the_file_can_be_saved_by_hand(server, tmp_path):
     name = str(caught.value).split("save it as ")[1].split(". You")[0]
     (tmp_path / name).write_bytes(FILE)
     assert jhu_covid("Aland", url=url).tolist() == [11, 22]
+
+
+def test_a_copy_on_disk_is_read_and_never_replaced(tmp_path):
+    (copy := tmp_path / "copy.csv").write_bytes(FILE)
+    assert jhu_covid("Aland", url=copy).tolist() == [11, 22]
+    copy.write_bytes(FILE[:-3])
+    with pytest.raises(InputError, match="not JHU's whole file"):
+        jhu_covid("Aland", url=copy)
+    assert copy.read_bytes() == FILE[:-3]

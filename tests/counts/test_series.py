@@ -52,6 +52,32 @@ def test_only_whole_weeks_are_summed():
     assert weekly(new, ending="friday").iloc[0] == sum(range(7))
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_the_wrong_kind_of_series_is_refused_unless_one_insists(seed):
+    wave = 200 * np.exp(-(np.linspace(-2, 2, 56) ** 2))
+    new = dated(np.random.default_rng(seed).poisson(wave))
+    totals = new.cumsum()
+    for function in (weekly, cumulative):
+        with pytest.raises(InputError, match=r"running totals.*check=False"):
+            function(totals)
+    with pytest.raises(InputError, match=r"new counts already.*check=False"):
+        daily(new)
+    assert weekly(totals, check=False).sum() == totals.sum()
+    assert cumulative(totals, check=False).iloc[-1] == totals.sum()
+    assert daily(new, before=0, check=False).sum() == new.iloc[-1]
+    assert weekly(daily(totals, before=0)).sum() == new.sum()
+
+
+@pytest.mark.parametrize("days", [7, 21, 42])
+@pytest.mark.parametrize("rate", [0.01, 0.05, 0.1, 0.3])
+@pytest.mark.parametrize("start", [1, 30, 5000])
+def test_early_growth_is_not_taken_for_totals(days, rate, start):
+    mean = start * np.exp(rate * np.arange(days))
+    for new in (mean, mean.round(), np.random.default_rng(0).poisson(mean)):
+        assert weekly(dated(new)).sum() == pytest.approx(new.sum())
+        assert cumulative(dated(new)).iloc[-1] == pytest.approx(new.sum())
+
+
 def test_a_review_lists_and_says():
     totals = dated([10, 20, np.nan, 40, 38, 0, 0, 90])
     found = review(totals[totals != 0])
