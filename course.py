@@ -1,6 +1,7 @@
 """Start the course. The first run installs what it needs into .venv, beside this file.
 
 python course.py            open JupyterLab on lesson 00 (options go to JupyterLab)
+python course.py check      show which practice exercises pass so far
 python course.py test       run every test (arguments go to pytest)
 python course.py refresh    re-run the notebooks and regenerate the blank practice sets
 python course.py install    only install
@@ -28,7 +29,7 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 # Written last, so that an interrupted install never looks finished.
 STAMP = ENVIRONMENT / "course-installed"
 OLDEST_PYTHON = (3, 11)
-FOR_INSTRUCTORS = ("assign", "grade")
+PASSED_ON = ("check", "assign", "grade")  # to the `epilib` command
 
 
 def fingerprint() -> str:
@@ -131,7 +132,7 @@ def tidy_jupyterlab() -> None:
 
 def command_for(action: str, arguments: list[str]) -> list[str]:
     """What to pass to the environment's Python."""
-    if action in FOR_INSTRUCTORS:
+    if action in PASSED_ON:
         return ["-m", "epilib", action, *arguments]
     if action == "refresh":
         return ["-m", "tools.refresh", *arguments]
@@ -139,15 +140,7 @@ def command_for(action: str, arguments: list[str]) -> list[str]:
         # Each notebook's cells must stay together in one worker.
         spread = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadscope"]
         return ["-m", "pytest", "--nbval", "--nbval-current-env", *spread, *arguments]
-    return [
-        *("-m", "jupyterlab", "--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb"),
-        f"--ServerApp.root_dir={ROOT}",
-        "--ServerApp.ip=127.0.0.1",
-        "--ServerApp.allow_root=True",  # in a container there is often no other user
-        "--LabApp.news_url=",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        *arguments,
-    ]
+    return ["-m", "epilib", "start", str(ROOT), *arguments]
 
 
 def run(command: list[str]) -> int:
@@ -169,7 +162,7 @@ def main(arguments: list[str]) -> int:
     if action == "open" and arguments[:1] in (["-h"], ["--help"]):
         print(__doc__)
         return 0
-    if action not in ("open", "test", "refresh", "install", *FOR_INSTRUCTORS):
+    if action not in ("open", "test", "refresh", "install", *PASSED_ON):
         sys.exit(f"There is no command '{action}'.\n\n{__doc__}")
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"The course needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
@@ -179,7 +172,7 @@ def main(arguments: list[str]) -> int:
         sys.exit("\nStopped. Run the same command again to finish installing.")
     except OSError as error:
         sys.exit(f"Cannot install in {ROOT}: {error}")
-    if action not in FOR_INSTRUCTORS:
+    if action not in PASSED_ON:
         # Paths are given from where the user stands, and used from the course's folder.
         arguments = [os.path.abspath(a) if "." in a and os.path.exists(a) else a for a in arguments]
         os.chdir(ROOT)

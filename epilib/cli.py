@@ -4,6 +4,7 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,8 +18,24 @@ def _positive(text: str) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="epilib", description="Set and mark graded assignments.")
+    parser = argparse.ArgumentParser(prog="epilib", description="A course in epidemic modelling.")
     commands = parser.add_subparsers(dest="command", required=True)
+    start = commands.add_parser(
+        "start",
+        help="copy the course to a folder, and open it",
+        description="Copy the course to a folder, or bring it up to date, and open it in "
+        "JupyterLab. Your work is never overwritten. Other options go to JupyterLab.",
+        allow_abbrev=False,
+    )
+    start.add_argument("folder", type=Path, help="where your copy is, or will be")
+    start.add_argument("--no-open", action="store_true", help="only copy")
+    check = commands.add_parser(
+        "check",
+        help="show which practice exercises pass",
+        description="Run your saved practice sets, and show which exercises pass.",
+    )
+    check.add_argument("sets", nargs="*", help="numbers, notebooks or a course (default: this one)")
+    check.add_argument("--timeout", type=_positive, default=60, help="seconds for one cell")
     assign = commands.add_parser(
         "assign",
         help="write one notebook for each student",
@@ -48,15 +65,20 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    options = _parser().parse_args(arguments)
+    options, others = _parser().parse_known_args(arguments)
+    options.lab_options = others
+    if others and (options.command != "start" or not others[0].startswith("-")):
+        _parser().error(f"unrecognized arguments: {' '.join(others)}")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a console may lack the letters of a name
     try:
-        if find_spec("nbgrader") is None:
-            raise EpilibError("This needs nbgrader. Run `python course.py install` in the course.")
-        from .grading import commands
-
-        getattr(commands, options.command)(options)
+        part = "student" if options.command in ("start", "check") else "grading"
+        if part == "grading" and find_spec("nbgrader") is None:
+            raise EpilibError(
+                "This needs nbgrader and the graded masters, which only a clone of the repository "
+                "has. In one, run `python course.py install`."
+            )
+        getattr(import_module(f"epilib.{part}.commands"), options.command)(options)
     except (EpilibError, OSError) as error:
         print(f"epilib {options.command}: {error}", file=sys.stderr)
         return 1

@@ -184,11 +184,11 @@ def _inert(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """Replace a file in one step, so that an interruption cannot leave half of it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.partial")
-    draft.write_bytes(text.encode("utf-8", errors="replace"))
+    draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
     try:
         os.replace(draft, path)
     except PermissionError:

@@ -1,6 +1,7 @@
 import multiprocessing
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
@@ -110,8 +111,10 @@ def test_threads_and_processes_give_the_same_table():
         assert same_with(processes) == 2099
 
 
-def test_so_does_a_local_dask_cluster():
-    distributed = pytest.importorskip("distributed")
+def test_so_does_a_local_dask_cluster(need):
+    need(find_spec("distributed"), "Dask is not installed")
+    import distributed
+
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
     with (
         distributed.LocalCluster(host="127.0.0.1", **options) as cluster,

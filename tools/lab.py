@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
@@ -117,6 +118,9 @@ def server_details(runtime: Path, seconds: float = 90) -> dict[str, Any]:
     while time.monotonic() < deadline:
         for file in runtime.glob("jpserver-*.json"):
             if (text := file.read_text()).endswith("}"):
-                return dict(json.loads(text))
+                details = dict(json.loads(text))
+                with socket.socket() as probe:  # the file comes a moment before the port opens
+                    if probe.connect_ex(("127.0.0.1", details["port"])) == 0:
+                        return details
         time.sleep(0.1)
     raise TimeoutError(f"JupyterLab did not start within {seconds:g} s.")

@@ -11,6 +11,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from nbformat import NotebookNode
 
 from epilib.grading.assignment import annotate
+from epilib.tables import write_whole
 
 from .kernels import with_second_start
 from .student_copy import has_been_worked_on, student_copy
@@ -78,9 +79,7 @@ def _save(notebook: NotebookNode, path: Path) -> bool:
     content = (nbformat.writes(notebook) + "\n").encode("utf-8")
     if path.exists() and path.read_bytes() == content:
         return False
-    draft = path.with_suffix(".partial")
-    draft.write_bytes(content)
-    os.replace(draft, path)
+    write_whole(path, content)
     return True
 
 

@@ -1,13 +1,13 @@
 """Make the student's copy of a practice set from its worked master."""
 
 import copy
-import hashlib
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
 from epilib.grading.blanks import blanked
+from epilib.student.blank import fingerprint, is_blank
 
 FORMAT = 1
 
@@ -21,7 +21,7 @@ def student_copy(master: NotebookNode) -> NotebookNode:
             cell.update(source=blanked(cell.source), outputs=[], execution_count=None)
         else:  # the copy stands one folder above its master
             cell.source = cell.source.replace("](../", "](")
-    notebook.metadata["epilib"] = {"format": FORMAT, "blank": _fingerprint(notebook)}
+    notebook.metadata["epilib"] = {"format": FORMAT, "blank": fingerprint(notebook)}
     return notebook
 
 
@@ -33,9 +33,4 @@ def has_been_worked_on(path: Path) -> bool:
         notebook = nbformat.read(path, as_version=4)
     except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
         return True
-    return bool(notebook.metadata.get("epilib", {}).get("blank") != _fingerprint(notebook))
-
-
-def _fingerprint(notebook: NotebookNode) -> str:
-    sources = "\0".join(cell.source for cell in notebook.cells)
-    return hashlib.sha256(sources.encode()).hexdigest()[:16]
+    return not is_blank(notebook)

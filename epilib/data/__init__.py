@@ -1,4 +1,4 @@
-"""The real data of the lessons. README.md in this folder gives each set's credit and terms."""
+"""The real data of the lessons. docs/credits.md gives each set's credit and terms."""
 
 from importlib.resources import files
 from typing import TYPE_CHECKING
