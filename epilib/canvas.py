@@ -25,12 +25,15 @@ _DECADES = 40  # the most that a log axis shows
 
 
 class Canvas:
-    """Draws a row of panels, over the faded curves of panels that were kept."""
+    """Draws a row of panels, over the faded curves of panels that were kept.
 
-    def __init__(self) -> None:
-        self.figure = Figure(figsize=(WIDTH / 100, HEIGHT / 100), dpi=100, facecolor="white")
+    `density` is the number of pixels drawn across each one of the page's.
+    """
+
+    def __init__(self, density: int = 1, limits_of: "Canvas | None" = None) -> None:
+        self.figure = Figure((WIDTH / 100, HEIGHT / 100), dpi=100 * density, facecolor="white")
         self._agg = FigureCanvasAgg(self.figure)
-        self._limits: dict[tuple[Any, ...], Limits] = {}
+        self._limits: dict[tuple[Any, ...], Limits] = limits_of._limits if limits_of else {}
         self._layout: Any = None
         self._background: Any = None
         self._lines: list[Line2D] = []
@@ -105,7 +108,7 @@ class Canvas:
             right, top = 0.97, 0.84
             if len(stacks) == 1:
                 legend = self.figure.axes[0].get_legend()
-                width = legend.get_window_extent().width / WIDTH if legend else 0
+                width = legend.get_window_extent().width / self.figure.bbox.width if legend else 0
                 right, top = max(0.5, min(0.8, 0.965 - width)), 0.96
             self.figure.subplots_adjust(0.115, 0.15, right, top, wspace=0.34)
             self._agg.draw()

@@ -15,9 +15,10 @@ from typing import Any
 import ipywidgets as widgets
 from numpy.typing import ArrayLike
 
-from .canvas import HEIGHT, WIDTH, Canvas
+from .canvas import HEIGHT, WIDTH
 from .disease_free import nobody_left
 from .errors import AnalysisError, EpilibError, InputError, SolverError
+from .film import Film
 from .flows import Parameter
 from .model import Model, as_dict, require_model
 from .names import Table, as_names
@@ -133,7 +134,7 @@ class Explorer(widgets.VBox):
         self.panels: Sequence[Panel] = []
         self.kept: list[tuple[str, Sequence[Panel]]] = []
         self.readout = self.problem = ""
-        self._canvas, self._paused = Canvas(), False
+        self._film, self._paused = Film(self._show), False
 
         size = widgets.Layout(width=f"{WIDTH}px", max_width="100%", object_fit="contain")
         self.image = widgets.Image(format="png", width=WIDTH, height=HEIGHT, layout=size)
@@ -230,11 +231,11 @@ class Explorer(widgets.VBox):
         self._values[name] = value
         if not self._paused:
             self._compute()
-            self._draw()
+            self._draw(hurry=True)
 
     def _refit(self) -> None:
         if not self._paused:
-            self._canvas.forget_limits()
+            self._film.forget_limits()
             self._draw()
 
     def _model_with(self, values: Mapping[str, float]) -> Model:
@@ -263,7 +264,10 @@ class Explorer(widgets.VBox):
             self.problem = f"The view failed: {type(error).__name__}: {error}"
         self.panels = [replace(panel, curves=[]) for panel in self.panels]
 
-    def _draw(self, expected: Errors = Exception) -> None:
+    def _show(self, picture: bytes) -> None:
+        self.image.value = picture
+
+    def _draw(self, expected: Errors = Exception, *, hurry: bool = False) -> None:
         def ticked(panels: Sequence[Panel]) -> list[Panel]:
             hidden = {name for name, box in self.ticks.items() if not box.value}
             return [
@@ -272,10 +276,14 @@ class Explorer(widgets.VBox):
 
         kept = [ticked(panels) for _, panels in self.kept]
         try:
-            self.image.value = self._canvas.frame(ticked(self.panels), kept, self.log_axis.value)
+            self._film.draw(ticked(self.panels), kept, self.log_axis.value, hurry=hurry)
         except expected as error:
             self._fail(error)
-        look = "color: #D55E00" if self.problem else "font-size: 1.15em" * (len(self.readout) < 90)
+        look = (
+            "color: var(--jp-error-color1, #D55E00)"
+            if self.problem
+            else "font-size: 1.15em" * (len(self.readout) < 90)
+        )
         self._status.value = (
             f'<div role="status" style="line-height: 23px; height: 46px; overflow: auto; {look}">'
             f"{html.escape(self.problem or self.readout)}</div>"
@@ -287,13 +295,15 @@ class Explorer(widgets.VBox):
         words = f"failed: {self.problem}" if self.problem else self.readout
         return f"<Explorer of {', '.join(self.model.compartments)}{words and ': '}{words}>"
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        self._film.sharpen()
         live = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
-        return {
+        bundle = {
             "application/vnd.jupyter.widget-view+json": live,
             "image/png": base64.b64encode(self.image.value).decode(),  # for viewers with no kernel
             "text/plain": repr(self),
         }
+        return bundle, {"image/png": {"width": WIDTH, "alt": f"Explorer. {self.readout}"}}
 
 
 def _r0_note(model: Model) -> str:

@@ -23,7 +23,7 @@ def curve(explorer, name):
 
 
 def axes(explorer):
-    return explorer._canvas.figure.axes[0]
+    return explorer._film._sharp.figure.axes[0]
 
 
 def descendants(widget):
@@ -204,7 +204,7 @@ def test_phase_plane_and_data():
 
 def test_a_static_picture_comes_with_the_widget():
     explorer = explore(sir)
-    bundle = explorer._repr_mimebundle_()
+    bundle, _ = explorer._repr_mimebundle_()
     assert base64.b64decode(bundle["image/png"]) == explorer.image.value
     assert bundle["application/vnd.jupyter.widget-view+json"]["model_id"] == explorer.model_id
 

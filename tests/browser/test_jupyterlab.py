@@ -1,44 +1,27 @@
 """The widgets in a real JupyterLab, driven with a mouse and a keyboard."""
 
-import shutil
+import re
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
-from notebook_helpers import ROOT
 from playwright.sync_api import expect
 
-from tools.lab import find_chromium, run_all, running_lab
+from tools.lab import run_all
 
-expect.set_options(timeout=30_000)
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
 START = "notebooks/00_start_here.ipynb"
-
-
-@pytest.fixture(scope="module")
-def root(tmp_path_factory):
-    root = tmp_path_factory.mktemp("course")
-    for folder in ("notebooks", "exercises"):
-        shutil.copytree(ROOT / folder, root / folder)
-    return root
-
-
-@pytest.fixture(scope="module")
-def lab(root, need):
-    need(find_chromium(), "no Chromium found: install it, or set EPILIB_CHROMIUM to its path")
-    with running_lab(root) as lab:
-        yield lab
 
 
 @pytest.fixture
 def scratch(lab, root, request):
     """Open a new notebook that holds the given cells."""
 
-    def opened(*sources):
+    def opened(*sources, **page_options):
         cells = [new_code_cell(source) for source in ("import epilib as epi", *sources)]
         name = f"{request.node.name}.ipynb"
         nbformat.write(new_notebook(cells=cells, metadata=KERNEL), root / name)
-        return lab.notebook(name)
+        return lab.notebook(name, **page_options)
 
     return opened
 
@@ -118,6 +101,47 @@ epi.explore(epi.models.sveaihrv, sliders=["beta1", "beta2", "sigma"], view=view)
         settles_on("<0.000815 5.9e-07 0.12345>")
         page.locator(".noUi-handle").last.press("ArrowRight")
         settles_on("<0.000815 5.9e-07 0.126>")
+
+
+def test_an_explorer_from_the_keyboard_in_the_dark_on_a_dense_screen(scratch):
+    with scratch("epi.explore(epi.models.sir)", device_scale_factor=2) as page:
+        page.evaluate(
+            "jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Dark'})"
+        )
+        expect(page.locator("body")).to_have_attribute("data-jp-theme-light", "false")
+        page.locator("#jupyterlab-splash").wait_for(state="detached")
+        run_all(page)
+        status, image = page.locator(".widget-html [role=status]"), page.locator("img.widget-image")
+
+        def tab_to(selector):
+            for _ in range(40):
+                if page.evaluate("s => document.activeElement.matches(s)", selector):
+                    return
+                page.keyboard.press("Tab")
+            pytest.fail(f"Tab never reaches {selector}")
+
+        expect(status).to_contain_text("R₀ = 3 ")
+        page.locator(".cm-content").nth(1).click()
+        page.keyboard.press("Escape")
+        tab_to(".noUi-handle")
+        page.keyboard.press("ArrowRight")
+        expect(status).to_contain_text("R₀ = 3.1 ")
+        expect(image).to_have_js_property("naturalWidth", 2 * image.bounding_box()["width"])
+        tab_to(".widget-text input")
+        page.keyboard.type("0.5\n")
+        expect(status).to_contain_text("R₀ = 5 ")
+        tab_to(".widget-button:nth-of-type(3)")
+        page.keyboard.press("Enter")
+        expect(status).to_contain_text("R₀ = 3 ")
+        tab_to(".widget-checkbox input")
+        page.keyboard.press("Space")
+        expect(page.get_by_label("log axis")).to_be_checked()
+
+        for words in (status, page.locator(".widget-html-content").nth(1)):
+            red, green, blue = re.findall(r"\d+", words.evaluate("e => getComputedStyle(e).color"))[
+                :3
+            ]
+            assert min(int(red), int(green), int(blue)) > 200
 
 
 def test_a_wrong_answer_is_two_lines_and_no_traceback(scratch):
