@@ -38,7 +38,11 @@ STYLE: dict[Any, Any] = {
 
 
 def colours(names: Sequence[str]) -> dict[str, str]:
-    """Give each class its usual colour, or else one that the others have left free."""
+    """Give each class its usual colour, or else one that the others have left free.
+
+    >>> colours(["S", "Q"]) == {"S": BLUE, "Q": VERMILION}
+    True
+    """
     chosen: dict[str, str] = {}
     for name in names:
         if name in _USUAL and _USUAL[name] not in chosen.values():

@@ -34,6 +34,9 @@ class Curve:
 
     `style` is "line", "dashed", "thin", "points", "rings" or "steps" (points joined up). A curve
     with the `name` of a class gets a tick box in an explorer.
+
+    >>> Curve([0, 10], 1, "threshold", style="dashed").y.tolist()
+    [1.0, 1.0]
     """
 
     x: ArrayLike
@@ -55,7 +58,13 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """One set of axes. `note` is a sentence for an explorer to show; limits left out are found."""
+    """One set of axes. `note` is a sentence for an explorer to show; limits left out are found.
+
+    >>> from matplotlib.figure import Figure
+    >>> panel = Panel([Curve([0, 1], [2, 3], "cases")], "time (days)", "people")
+    >>> panel.plot(Figure().subplots()).get_xlabel()
+    'time (days)'
+    """
 
     curves: Sequence[Curve]
     xlabel: str = ""

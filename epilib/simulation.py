@@ -35,7 +35,13 @@ class Peak:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    """One solution. `run.t` holds the times, and `run["I"]` a class or a `where` name at each."""
+    """One solution. `run.t` holds the times, and `run["I"]` a class or a `where` name at each.
+
+    >>> from epilib.models import sir
+    >>> run = simulate(sir, range(161))
+    >>> run.peak("I").time, round(float(run.rt()[0]), 2)
+    (27.0, 2.97)
+    """
 
     model: Model
     t: np.ndarray

@@ -18,6 +18,8 @@ from .rest_points import balance
 from .simulation import Run, as_times, simulate
 from .typeset import symbol
 
+__all__ = ["bifurcation", "phase_plane", "short", "time_course"]
+
 View = Callable[..., Panel | Sequence[Panel]]
 
 
@@ -35,6 +37,10 @@ def time_course(
     """Every class against time.
 
     `data` maps a class to observations of it: a pair `(times, values)` or a pandas Series.
+
+    >>> from epilib.models import sir
+    >>> time_course(range(161))(sir).note
+    'peak of I: 304 at t = 26.6'
     """
     t = as_times(times)
     observed = {name: _points(name, given) for name, given in as_dict(data, "data").items()}
@@ -60,7 +66,12 @@ def _points(name: str, given: Any) -> Curve:
 
 
 def phase_plane(x: str, y: str, times: ArrayLike) -> View:
-    """One class against another, with a dot at the start."""
+    """One class against another, with a dot at the start.
+
+    >>> from epilib.models import sir
+    >>> phase_plane("S", "I", range(161))(sir).xlabel
+    '$S$, susceptible (people)'
+    """
     t = as_times(times)
 
     def view(model: Model) -> Panel:
@@ -124,7 +135,11 @@ def headline(run: Run) -> str:
 
 
 def short(value: float) -> str:
-    """Three digits, or whole numbers where those read better."""
+    """Three digits, or whole numbers where those read better.
+
+    >>> short(0.12345), short(12345.6)
+    ('0.123', '12,346')
+    """
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"
 
 

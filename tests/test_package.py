@@ -2,6 +2,9 @@
 
 import ast
 import graphlib
+import inspect
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -31,6 +34,20 @@ def test_imports_run_one_way():
     for name in ("model", "simulation", "nextgen"):
         assert "matplotlib" not in graph[name]
     assert not graph["model"] & {"simulation", "reproduction"}
+
+
+def test_every_public_function_has_an_example_that_runs():
+    modules = [epi, *filter(inspect.ismodule, map(vars(epi).get, epi.__all__))]
+    public = [vars(m)[name] for m in modules for name in getattr(m, "__all__", vars(m))]
+    functions = [f for f in public if inspect.isfunction(f) and f.__module__.startswith("epilib")]
+    assert len(functions) > 30
+    assert [f for f in functions if ">>>" not in f.__doc__ or "+SKIP" in f.__doc__] == []
+
+
+def test_importing_loads_nothing_that_is_slow_and_seldom_needed():
+    slow = {"pandas", "scipy.stats", "matplotlib.pyplot", "nbformat", "requests"}
+    code = f"import epilib, sys; print(sorted({slow} & sys.modules.keys()))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
 def test_the_census_has_its_published_counts():

@@ -11,7 +11,12 @@ from .base import Check
 
 
 class Practice:
-    """The checks of one practice set, by the name of each answer."""
+    """The checks of one practice set, by the name of each answer.
+
+    >>> from epilib.checks import Number
+    >>> Practice({"days": Number(10)}).check("days", 1 / 0.1)
+    ✓ Correct.
+    """
 
     def __init__(self, checks: Mapping[str, Check]) -> None:
         self.checks = Table(checks, "exercise")
@@ -23,7 +28,11 @@ class Practice:
 
 
 def load(name: str) -> Practice:
-    """Read `CHECKS` from `keys/<name>.py`, beside the notebook or in the course's `exercises`."""
+    """Read `CHECKS` from `keys/<name>.py`, beside the notebook or in the course's `exercises`.
+
+    >>> list(load("00_start_here").checks)
+    ['cases']
+    """
     here = Path.cwd()
     places = [here, here.parent, *(folder / "exercises" for folder in (here, *here.parents))]
     found = {key.stem: key for place in reversed(places) for key in place.glob("keys/*.py")}
