@@ -114,7 +114,7 @@ def test_immunity_at_the_start_is_not_passed_over():
 @pytest.mark.parametrize(
     ("model", "options", "message"),
     [
-        (epi.models.scpur, {}, "`s` starts at 0.99"),
+        (epi.models.svir, {}, "`S` starts at 0.8"),
         (epi.models.scpur.with_initial(s=99, c=1), {}, "is in shares"),
         (epi.models.sveir, {}, "too large"),
         (SIR.with_initial(S=1e5), {"runs": 10_000}, "too large"),

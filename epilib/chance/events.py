@@ -7,18 +7,19 @@ import numpy as np
 from ..errors import AnalysisError, ModelError
 from ..model import Model, compiled_rates
 
-MOST_EVENTS_IN_A_RUN, MOST_EVENTS = 500_000, 500_000_000  # either takes some 20 s
+MOST_EVENTS_IN_A_RUN, MOST_EVENTS = 500_000, 500_000_000  # either takes about half a minute
 _BLOCK = 32  # passes between two looks at which runs have finished
 
 
 def require_people(model: Model) -> None:
     """Refuse a model whose classes do not count individuals."""
-    odd = [f"`{name}` starts at {size:g}" for name, size in model.initial.items() if size % 1]
-    if odd or model.unit.lower().startswith(("share", "fraction", "proportion", "percent")):
+    advice = "Declare it again in people, with rates such as `beta * S * I / N`."
+    if model.unit.lower().startswith(("share", "fraction", "proportion", "percent")):
+        raise AnalysisError(f"Chance acts on whole people, but this model is in shares. {advice}")
+    if odd := [name for name, size in model.initial.items() if size % 1]:
         raise AnalysisError(
-            f"Chance acts on whole people, but {odd[0] if odd else 'this model is in shares'}. "
-            "Round the starting sizes if they count people. A model in shares has to be declared "
-            "again in people, with rates such as `beta * S * I / N`."
+            f"Chance acts on whole people, but `{odd[0]}` starts at {model.initial[odd[0]]:g}. "
+            f"If that counts people, round it. Is the model in shares? {advice}"
         )
 
 

@@ -110,7 +110,8 @@ def sobol(
 
     "first" is the share that it causes alone, and "total" adds what it causes together with
     others. `ranges` are as in `sample`, and the rest as in `sweep`. It takes `n` runs for each
-    input and `2 n` more, where `n` is a power of 2.
+    input and `2 n` more, where `n` is a power of 2. The intervals treat the runs as independent,
+    though they are spread evenly, and so err on the wide side.
 
     >>> import epilib as epi
     >>> ranges = {"beta": (0.2, 0.6), "I": (1, 20)}
