@@ -42,9 +42,13 @@ def offered(name):
     return line
 
 
-def prepared(counts):
+def prepared(counts, window="None, None"):
     counts.to_csv("cases.csv")
-    return run(LINE + 'epi.read_counts("cases.csv"), None, None', until=FITTING)
+    return run(f'{LINE}epi.read_counts("cases.csv"), {window}', until=FITTING)
+
+
+def numbered(counts):
+    return counts.reset_index(drop=True).rename_axis("day")
 
 
 @pytest.fixture(autouse=True)
@@ -82,8 +86,8 @@ def test_running_totals_give_the_same_wave():
 @pytest.mark.parametrize(
     ("counts", "step", "length"),
     [
-        (made_up().iloc[50:65].reset_index(drop=True).rename_axis("day"), 1, 15),
-        (made_up().reset_index(drop=True).rename_axis("day"), 7, 20),
+        (numbered(made_up().iloc[50:65]), 1, 15),
+        (numbered(made_up()), 7, 20),
         (epi.counts.weekly(made_up()), 7, 20),
         (made_up().loc[lambda counts: counts.index.day_of_week < 5], 1, 100),
     ],
@@ -102,8 +106,9 @@ def test_daily_or_weekly(counts, step, length):
         (made_up(280) + made_up(280).shift(140, fill_value=0), "2 waves"),
         (made_up(60).mask(np.arange(60) == 30, -25), "Negative counts left out: 1, totalling -25"),
         (epi.counts.weekly(made_up()).cumsum(), "running totals"),
+        (numbered(epi.counts.weekly(made_up())).rename_axis("week"), "taken as days"),
     ],
-    ids=["rising", "falling", "two waves", "correction", "few totals"],
+    ids=["rising", "falling", "two waves", "correction", "few totals", "week numbers"],
 )
 def test_nothing_is_silent(counts, words):
     assert words in " ".join(prepared(counts)["notes"])
@@ -117,3 +122,35 @@ def test_nothing_is_silent(counts, words):
 def test_slips_stop_the_notebook(counts, words):
     with pytest.raises(epi.InputError, match=words):
         prepared(counts)
+
+
+@pytest.mark.parametrize(
+    ("counts", "window", "words"),
+    [
+        (made_up(), "10, 80", "YYYY-MM-DD.*not 10"),
+        (made_up(), "None, 80", "YYYY-MM-DD.*not 80"),
+        (made_up(), '"01/06/2021", "01/09/2021"', "YYYY-MM-DD"),
+        (made_up(), '"2021-06-01", "2021-09-31"', "real dates.*2021-09-31"),
+        (made_up(), '"2021-09-01", "2021-06-01"', "first before last"),
+        (made_up(), '"2020-06-01", "2020-09-01"', "from 2021-05-17 to 2021-10-03"),
+        (numbered(made_up()), '"2021-06-01", "2021-09-01"', "day numbers"),
+        (numbered(made_up()), '"10", "80"', "without quotes"),
+    ],
+    ids=["numbers", "one number", "slashes", "31 Sept", "reversed", "outside", "dates", "quoted"],
+)
+def test_a_window_that_does_not_suit_the_counts_is_explained(counts, window, words):
+    with pytest.raises(epi.InputError, match=words):
+        prepared(counts, window)
+
+
+@pytest.mark.parametrize(
+    ("counts", "window"),
+    [
+        (made_up(), '"2021-05-24", "2021-08-15"'),
+        (made_up(), 'pd.Timestamp("2021-05-24"), pd.Timestamp("2021-08-15")'),
+        (numbered(made_up()), "7, 90"),
+    ],
+    ids=["text", "timestamps", "day numbers"],
+)
+def test_a_window_holds_both_its_ends(counts, window):
+    assert prepared(counts, window)["wave"].sum() == counts.iloc[7:91].sum()
