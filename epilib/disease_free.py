@@ -175,8 +175,7 @@ def _by_running(model: Model) -> DiseaseFree:
         raise AnalysisError(
             "Condition A5 fails: without the disease the population never settles (it grows "
             "without limit, cycles or dies out), so there is no disease-free equilibrium at "
-            "which to "
-            "take R0. Make births balance deaths, or follow `simulate(...).rt()` instead."
+            "which to take R0. Make births balance deaths, or follow `simulate(...).rt()` instead."
         )
     sizes = {name: float(run[name][-1]) if name in felt else 0.0 for name in start}
     if np.allclose([*sizes.values()], [*start.values()], rtol=1e-7, atol=0):

@@ -73,7 +73,7 @@ def explore(
     """
     require_model(model)
     chosen = chosen_sliders(model, sliders)
-    extra = [name for name in chosen if name not in model.parameters and name not in model.initial]
+    extra = [name for name in chosen if name not in model.values]
     if view is None and extra:
         model.parameters.key(extra[0])
     if view is not None and not (callable(view) and times is changes is data is None):
@@ -119,7 +119,7 @@ class Explorer(widgets.VBox):
         super().__init__()
         self.model = self._first_model = model
         self._view, self._first_shown, self._first_log = view, shown, bool(log)
-        starts = {**model.parameters, **model.initial, **{k: p.value for k, p in sliders.items()}}
+        starts = {**model.values, **{k: p.value for k, p in sliders.items()}}
         self._first_values = Table(starts, "parameter or class")
         self._values = dict(starts)
         self.presets = Table(
@@ -163,9 +163,8 @@ class Explorer(widgets.VBox):
 
     def choose(self, preset: str) -> None:
         """Go to a named preset. The view's own sliders, such as the time shown, stay put."""
-        first = self._first_model
         with self._as_one_change():
-            self._set({**self._values, **first.parameters, **first.initial, **self.presets[preset]})
+            self._set({**self._values, **self._first_model.values, **self.presets[preset]})
 
     def reset(self) -> None:
         """Go back to how the explorer opened."""

@@ -146,6 +146,11 @@ class Model:
         """Each parameter's symbol with its value, for `formula.subs(model.substitutions)`."""
         return dict(zip(self.system.parameters, self.parameters.values(), strict=True))
 
+    @property
+    def values(self) -> Table[float]:
+        """The parameters and the starting sizes together."""
+        return Table({**self.parameters, **self.initial}, "parameter or class")
+
     def with_parameters(self, /, **values: float | Parameter) -> "Model":
         """Return the same model with other parameter values."""
         return self._changed({}, values)
@@ -156,7 +161,7 @@ class Model:
 
     def with_values(self, values: Mapping[str, float]) -> "Model":
         """Change parameters and starting sizes together, as a preset does."""
-        known = Table({**self.parameters, **self.initial}, "parameter or class")
+        known = self.values
         values = {known.key(key): value for key, value in as_dict(values, "values").items()}
         starts = {key: values.pop(key) for key in self.compartments if key in values}
         return self._changed(starts, values)
@@ -211,8 +216,7 @@ class Model:
                 fault = "is negative at the start. A flow cannot run backwards."
             else:
                 continue
-            values = {**self.parameters, **self.initial}
-            used = [f"{k} = {v:g}" for k, v in values.items() if formula.has(self.symbols[k])]
+            used = [f"{k} = {v:g}" for k, v in self.values.items() if formula.has(self.symbols[k])]
             raise ModelError(
                 f"The rate `{flow.rate}` of the flow {flow} {fault} It has {', '.join(used)}."
             )

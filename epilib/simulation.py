@@ -1,7 +1,7 @@
 """Solve a model's equations over time."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -226,6 +226,12 @@ def flows_between(model: Model, source: str | None, target: str | None) -> tuple
     return chosen
 
 
+def legs(grid: np.ndarray, starts: Iterable[float]) -> list[slice]:
+    """The rows of `grid` from each of `starts` to the next, both included."""
+    edges = [*np.searchsorted(grid, list(starts)), len(grid) - 1]
+    return [slice(begin, end + 1) for begin, end in itertools.pairwise(edges)]
+
+
 def with_checks(t: np.ndarray, starts: Sequence[float]) -> np.ndarray:
     """Add the times of changes, and checkpoints wherever the outputs are far apart."""
     grid = np.union1d(t, starts)
@@ -251,8 +257,8 @@ def _check_signs(model: Model, states: np.ndarray, t: np.ndarray) -> None:
         if wrong.any():
             raise ModelError(
                 f"The rate `{flow.rate}` of the flow {flow} is negative at t = "
-                f"{t[wrong.argmax()]:g}. "
-                "A flow cannot run backwards or drain an empty class; `max(0, ...)` would stop it."
+                f"{t[wrong.argmax()]:g}. A flow cannot run backwards or drain an empty class; "
+                "`max(0, ...)` would stop it."
             )
     for name, course, slack in zip(model.compartments, states, rounding, strict=True):
         if (below := course < -slack).any():

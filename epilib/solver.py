@@ -181,7 +181,7 @@ def refuse_lost_revival(
         if rise > 20:
             raise SolverError(
                 f"{listed(np.array(names)[lost])} fell below {FLOOR:g} by t = "
-                f"{times[first]:g}, too "
-                f"small for a computer to follow, and would be growing again by t = {t:g}. "
-                "A real infection would have died out: end the run earlier, or add imported cases."
+                f"{times[first]:g}, too small for a computer to follow, and would be growing "
+                f"again by t = {t:g}. A real infection would have died out: end the run earlier, "
+                "or add imported cases."
             )

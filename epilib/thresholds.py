@@ -10,6 +10,7 @@ import contourpy
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from .charted import Charted
 from .errors import AnalysisError, InputError, ModelError
 from .flows import as_range
 from .model import Model
@@ -112,7 +113,7 @@ def _why_not(name: str, excesses: dict[float, float], *, unbounded: bool) -> str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class R0Contour:
+class R0Contour(Charted):
     """R0 over two parameters, and the curve on which it is 1. It displays as a map.
 
     `values[j, i]` is R0 at `x[i]`, `y[j]`, or NaN where there is none. `curves` holds each piece of
@@ -131,11 +132,6 @@ class R0Contour:
         from .charts import plot_contour
 
         return plot_contour(self, ax)
-
-    def _ipython_display_(self) -> None:
-        from .charts import show_chart
-
-        show_chart(self, repr(self))
 
     def __repr__(self) -> str:
         crossing = "crosses 1" if self.curves else "never reaches 1"

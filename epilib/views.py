@@ -84,7 +84,9 @@ def phase_plane(x: str, y: str, times: ArrayLike) -> View:
     return view
 
 
-def bifurcation(diagram: Diagram, times: ArrayLike, show: str | None = None) -> View:
+def bifurcation(
+    diagram: Diagram, times: ArrayLike, show: str | None = None, *, cycles: bool = True
+) -> View:
     """A bifurcation diagram, marked at the parameter's value, beside the time course there.
 
     The diagram is not traced again, so offer sliders for its parameter and for starting sizes.
@@ -98,7 +100,7 @@ def bifurcation(diagram: Diagram, times: ArrayLike, show: str | None = None) -> 
     if not isinstance(diagram, Diagram):
         raise InputError(f"Expected what `epi.bifurcations` returns, not {diagram!r:.60}.")
     t, name, first = as_times(times), diagram.shown(show), diagram.model
-    left, totals = diagram_panel(diagram, name, cycles=True), balance(first).weights
+    left, totals = diagram_panel(diagram, name, cycles), balance(first).weights
 
     def view(model: Model) -> list[Panel]:
         value, run = model.parameters[diagram.parameter], simulate(model, t)

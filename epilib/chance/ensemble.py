@@ -13,7 +13,7 @@ from ..errors import AnalysisError, InputError, SolverError
 from ..flows import whole_number
 from ..model import Model, as_dict, require_model
 from ..progress import progress
-from ..simulation import as_times, flows_between, phases_of, simulate
+from ..simulation import as_times, flows_between, legs, phases_of, simulate
 from .events import MOST_EVENTS, MOST_EVENTS_IN_A_RUN, advance, require_people, too_large
 
 if TYPE_CHECKING:
@@ -111,10 +111,9 @@ def gillespie(
 
     grid = np.union1d(t, list(phases))
     moves = np.zeros((len(grid), len(model.flows), runs), np.int64)
-    ends = itertools.pairwise([*np.searchsorted(grid, list(phases)), len(grid) - 1])
     reached = itertools.chain.from_iterable(
-        advance(own, grid[a : b + 1], moves[a : b + 1], rng)
-        for own, (a, b) in zip(phases.values(), ends, strict=True)
+        advance(own, grid[rows], moves[rows], rng)
+        for own, rows in zip(phases.values(), legs(grid, phases), strict=True)
     )
     for _ in progress(reached, t[-1] - t[0], "Running", done=lambda now: now - t[0]):
         pass

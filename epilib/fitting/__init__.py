@@ -87,7 +87,7 @@ def fit(
     starts, seed = whole_number(starts, "`starts`"), whole_number(seed, "`seed`", 0)
 
     plan, later = _changes(model, changes, counts)
-    known = {REPORTING: reporting, **later, **model.parameters, **model.initial}
+    known = {REPORTING: reporting, **later, **model.values}
     names, guess, bounds = _unknowns(model, estimate, known, later)
     if len(counts.y) < len(names) + 2:
         raise InputError(

@@ -1,13 +1,12 @@
 """The counts that a model expects, for any values of what is being estimated."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..model import Model
-from ..simulation import compiled_name, equations_to_solve
+from ..simulation import compiled_name, equations_to_solve, legs
 from ..solver import integrate
 from ..system import Evaluate
 
@@ -61,19 +60,18 @@ class Expectation:
         compiled, problem = equations_to_solve(model.system, grid, _RTOL, tally)
         problem = problem.stacked(len(trials), _EFFORT)
 
-        given = {**model.initial, **model.parameters}
+        given = dict(model.values)
         values = [given | dict(zip(self.names, row, strict=True)) for row in trials.tolist()]
         changes = [self.changes_at(row) for row in trials]
         states = np.zeros((len(grid), len(trials), size + bool(tally)))
         states[0, :, :size] = [[own[name] for name in model.compartments] for own in values]
         course = np.empty((len(trials), len(grid)))
-        for begin, end in itertools.pairwise([*np.searchsorted(grid, breaks), len(grid) - 1]):
+        for when, rows in zip(breaks, legs(grid, breaks), strict=True):
             for own, planned in zip(values, changes, strict=True):
-                own.update(planned.get(grid[begin], {}))
+                own.update(planned.get(when, {}))
             rates = [[own[name] for name in model.parameters] for own in values]
             slopes = _side_by_side([compiled(own) for own in rates], states.shape[2])
-            rows = slice(begin, end + 1)
-            solved = integrate(problem, slopes, states[begin].ravel(), grid[rows])
+            solved = integrate(problem, slopes, states[rows.start].ravel(), grid[rows])
             states[rows] = solved.reshape(states[rows].shape)
             if isinstance(self.counted, str):
                 formula = compiled_name(model.system, self.counted)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ..charted import Charted
 from .search import Objective, Point, Quantity
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class Interval(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Profile:
+class Profile(Charted):
     """How far the deviance must `rise` if `name` is held at each of `values`."""
 
     name: str
@@ -45,11 +46,6 @@ class Profile:
         from .charts import plot_profile
 
         return plot_profile(self, ax)
-
-    def _ipython_display_(self) -> None:
-        from ..charts import show_chart
-
-        show_chart(self, repr(self))
 
     def __repr__(self) -> str:
         return f"<Profile of {self.name}: {self.interval.low:.3g} to {self.interval.high:.3g}>"

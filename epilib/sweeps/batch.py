@@ -9,12 +9,21 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, SolverError
 from ..model import Model, compiled_rates
-from ..simulation import Run, equations_to_solve, flows_between, phases_of, simulate, with_checks
+from ..simulation import (
+    Run,
+    equations_to_solve,
+    flows_between,
+    legs,
+    phases_of,
+    simulate,
+    with_checks,
+)
 from ..solver import integrate
 from ..system import Evaluate
 
@@ -62,17 +71,18 @@ class Batch:
         breaks = list(phases_of(model, changes, t))
         grid = with_checks(t, breaks)
         compiled, problem = equations_to_solve(model.system, t, self.plan.rtol, tally, True)
-        values = {**model.initial, **model.parameters}
+        values: dict[str, Any] = dict(model.values)
         values |= dict(zip(self.plan.names, self.values.T.copy(), strict=True))
         states = np.zeros((len(grid), sets, size + bool(tally)))
         for i, name in enumerate(model.compartments):
             states[0, :, i] = values[name]
         sound, drains = np.ones(sets, bool), [flow.source is not None for flow in model.flows]
-        for begin, end in itertools.pairwise([*np.searchsorted(grid, breaks), len(grid) - 1]):
+        for rows in legs(grid, breaks):
+            begin, end = rows.start, rows.stop - 1
             for when in sorted(when for when in changes if when <= grid[begin]):
                 values |= {model.parameters.key(name): v for name, v in changes[when].items()}
             parameters = [np.asarray(values[name], float) for name in model.parameters]
-            slopes, rows = _stacked(compiled(parameters), sets), slice(begin, end + 1)
+            slopes = _stacked(compiled(parameters), sets)
             solved = integrate(problem.stacked(sets, 1), slopes, states[begin].ravel(), grid[rows])
             states[rows] = solved.reshape(states[rows].shape)
             some = np.linspace(begin, end, min(end - begin + 1, 40)).astype(int)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..charted import Charted
 from ..errors import AnalysisError, InputError
 from ..model import Model
 from ..names import Table, as_names
@@ -22,7 +23,7 @@ _RESAMPLES = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Influence:
+class Influence(Charted):
     """A row of `table` for each input. Each measure's `low` and `high` are its sampling error.
 
     The measures are "prcc", or "first" and "total"; `result["total"]["beta"]` picks one out.
@@ -39,11 +40,6 @@ class Influence:
         from .charts import plot_influence
 
         return plot_influence(self, ax)
-
-    def _ipython_display_(self) -> None:
-        from ..charts import show_chart
-
-        show_chart(self, repr(self))
 
     def __repr__(self) -> str:
         return (self.table[list(self.measures)].round(2) + 0.0).to_string()

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from ..errors import EpilibError, InputError, ModelError, UnknownNameError, listed
 from ..model import Model, as_dict, require_model
-from ..names import Table
 from ..progress import progress
 from ..simulation import Run, as_times, checked_rtol, phases_of
 from .batch import Batch, BatchRun, CallError, Plan
@@ -106,8 +105,7 @@ def prepared(
             "`sets` looks like ranges. Draw values from them with `epi.sample(ranges, 1000)`; or, "
             "for just these two sets, write each pair in square brackets."
         )
-    known = Table({**model.parameters, **model.initial}, "parameter or class")
-    table.columns = names = [known.key(name) for name in table.columns]
+    table.columns = names = [model.values.key(name) for name in table.columns]
     if len(set(names)) < len(names):
         raise InputError(f"`sets` names something twice: {listed(names)}.")
     t, changes = None if times is None else as_times(times), as_dict(changes, "changes")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..charted import Charted
 from ..errors import AnalysisError, InputError
 from ..model import Model
 from ..simulation import as_times, observable
@@ -21,7 +22,7 @@ _MOST_NUMBERS = 50_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bands:
+class Bands(Charted):
     """The `courses` (rows) of one quantity at the times `t`. It displays as a picture."""
 
     model: Model
@@ -41,11 +42,6 @@ class Bands:
         from .charts import plot_bands
 
         return plot_bands(self, ax)
-
-    def _ipython_display_(self) -> None:
-        from ..charts import show_chart
-
-        show_chart(self, repr(self))
 
     def __repr__(self) -> str:
         return f"<Bands{self.name and ' of ' + self.name} over {len(self.courses)} sets>"
