@@ -104,6 +104,14 @@ def test_extinction_is_certain_just_when_r0_is_at_most_one(seed):
     assert (epi.extinction_probability(model, at="disease-free") > 1 - 1e-9) == (epi.r0(model) <= 1)
 
 
+def test_cases_that_fill_a_clinic_are_not_called_certain_to_die_out():
+    flows = "S => I: 0.3 * S * I / 1000; I -> : 0.1 * I + 0.4 * I / (1 + I / 9)"
+    model = declare(flows, {"S": 999, "I": 1}, {}, ["I"])
+    assert epi.extinction_probability(model) == 1
+    with pytest.raises(epi.AnalysisError, match="with 50 at once"):
+        epi.extinction_probability(model.with_initial(I=50))
+
+
 def test_immunity_at_the_start_is_not_passed_over():
     half_immune = SIR.with_initial(S=500, R=500, I=1)
     with pytest.raises(epi.AnalysisError, match="infects 1.5 others .* R0 = 3"):

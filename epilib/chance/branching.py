@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..effective import spectral_radius
+from ..effective import effective_r, spectral_radius
 from ..errors import AnalysisError, InputError
 from ..model import Model
 from ..reproduction import invasion, linearise
@@ -43,8 +43,21 @@ def extinction_probability(model: Model, *, at: str | None = None) -> float:
         (start, at_start) if at == "start" else ([*found.state.sizes.values()], found.r0)
     )
     if number <= 1:
+        _refuse_crowding(model, np.array(state), infected, cases)
         return 1.0
     return float(np.prod(_per_case(model, flow_slopes(model, state)[:, infected]) ** cases))
+
+
+def _refuse_crowding(
+    model: Model, state: np.ndarray, infected: list[int], cases: np.ndarray
+) -> None:
+    """Cases can help each other, as when they fill a clinic, and then extinction is not certain."""
+    state[infected] = cases
+    if (now := effective_r(model, state[:, None], np.zeros(1))[0]) > 1.05:
+        raise AnalysisError(
+            f"A lone case would die out, but with {cases.sum():g} at once each infects {now:.3g} "
+            "others. They do not act on their own, as a branching process assumes. Use `gillespie`."
+        )
 
 
 def _per_case(model: Model, per_head: np.ndarray) -> np.ndarray:
