@@ -18,6 +18,7 @@ from notebook_helpers import (
     run_pytest,
 )
 
+SLIDE_TAGS = ("show-code", "picture-only", "scroll")
 every_notebook = pytest.mark.parametrize("path", LESSONS + PROJECTS + MASTERS + GRADED, ids=label)
 
 
@@ -28,7 +29,7 @@ def test_nothing_escapes_nbval(path):
         assert cell.execution_count is not None, "nbval does not compare a cell that was never run"
         assert not re.search("NBVAL_|PYTEST_VALIDATE", cell.source)
     for cell in notebook.cells:
-        assert set(cell.metadata.get("tags", [])) <= {"solution"}
+        assert set(cell.metadata.get("tags", [])) <= {"solution", *SLIDE_TAGS}
 
 
 @every_notebook
