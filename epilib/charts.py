@@ -93,7 +93,7 @@ def plot_contour(contour: R0Contour, ax: Axes | None) -> Axes:
     return ax
 
 
-def plot_ensemble(ensemble: Ensemble, show: Any, most: int, ax: Axes | None) -> Axes:
+def plot_ensemble(ensemble: Ensemble, show: Any, log: bool, most: int, ax: Axes | None) -> Axes:
     """Faint stochastic runs, under the dashed solution of the differential equations."""
     model, t = ensemble.model, ensemble.t
     names = as_names(show, model.infected or model.compartments)
@@ -112,7 +112,12 @@ def plot_ensemble(ensemble: Ensemble, show: Any, most: int, ax: Axes | None) -> 
             ax.plot(
                 t, curve.y, "--", color=INK, lw=1.4, label="" if i else "differential equations"
             )
-        ax.set(xlabel=panel.xlabel, ylabel=panel.ylabel, xlim=panel.xlim)
+        ax.set(
+            xlabel=panel.xlabel,
+            ylabel=panel.ylabel,
+            xlim=panel.xlim,
+            yscale="log" if log else "linear",
+        )
         ax.legend()
     return ax
 

@@ -33,7 +33,9 @@ def as_range(name: str, given: Any) -> tuple[float, float]:
         low, high = (non_negative(end, f"Each end of the range of `{name}`") for end in given)
         if low < high:
             return low, high
-    raise InputError(f"The range of `{name}` must be (low, high), not {given!r:.60}.")
+    raise InputError(
+        f"The range of `{name}` must be (low, high), the lower first, not {given!r:.60}."
+    )
 
 
 def whole_number(value: Any, what: str, least: int = 1) -> int:

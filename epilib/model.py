@@ -244,7 +244,8 @@ class Model:
 def require_model(model: Any) -> None:
     """Refuse anything but a `Model`, at the door of an analysis."""
     if not isinstance(model, Model):
-        raise ModelError(f"Expected a model, such as `epi.models.sir`, not {model!r:.60}.")
+        advice = " Its own model is `.model`." * hasattr(model, "model")
+        raise ModelError(f"Expected a model, such as `epi.models.sir`, not {model!r:.60}.{advice}")
 
 
 def as_dict(given: Any, argument: str) -> dict[Any, Any]:

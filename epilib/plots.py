@@ -133,6 +133,8 @@ def add_curve(ax: Axes, curve: Curve, position: int) -> Line2D:
 @contextmanager
 def styled_axes(ax: Axes | None) -> Iterator[Axes]:
     """Draw in the course's style, on `ax` or on a new pyplot figure."""
+    if ax is not None and not isinstance(ax, Axes):
+        raise InputError(f"`ax` must be matplotlib axes, not {ax!r:.40}. A class goes in `show=`.")
     if ax is None:
         import matplotlib.pyplot as plt  # only here, so that explorers never start a backend
 

@@ -92,6 +92,31 @@ def test_any_model_loses_stability_where_r0_is_one(seed):
     assert pytest.approx(value, rel=1e-6) in [p.value for p in points if p.kind == "transcritical"]
 
 
+@pytest.mark.parametrize("coupling", [0.2, 0.001])
+def test_coupled_patches_have_one_threshold(coupling):
+    model = declare(
+        """S => I: b*S*(I + e*J); I -> S: 0.1*I; T => J: b*T*(J + e*I); J -> T: 0.1*J""",
+        {"S": 0.9, "I": 0.1, "T": 1, "J": 0},
+        {"b": 0.3, "e": coupling},
+        ["I", "J"],
+    )
+    assert found(epi.bifurcations(model, "b", (0, 1))) == [("transcritical", 0.1 / (1 + coupling))]
+
+
+def test_a_branch_in_a_sliver_of_the_range_and_a_point_at_its_end():
+    allee = declare("-> N: 0.1*N*(N/100-1)*(1-N/1000); N -> : h*N", {"N": 500}, {"h": 50})
+    assert found(epi.bifurcations(allee, "h", (0, 100))) == [("fold", 0.2025)]
+    for between in ((0, 0.1), (0.1, 1)):
+        assert "edge at beta = 0.1," in repr(epi.bifurcations(epi.models.sis, "beta", between))
+
+
+def test_strains_that_swap_at_one_value_have_no_direction():
+    flows = "S => A: a*S*A; S => B: 0.2*S*B; A -> S: 0.1*A; B -> S: 0.1*B"
+    model = declare(flows, {"S": 0.8, "A": 0.1, "B": 0.1}, {"a": 0.3}, ["A", "B"])
+    points = epi.bifurcations(model, "a", (0.15, 0.5)).points
+    assert [(p.value, p.direction) for p in points] == [(pytest.approx(0.2), None)] * 2
+
+
 def test_a_corner_is_reported():
     model = declare(
         "-> S: 10; S => I: beta*S*I; I -> : 0.2*I + 1.5*min(I, 2); S -> : 0.1*S",

@@ -62,6 +62,7 @@ def test_seeds_conservation_and_displays():
     assert np.array_equal(runs.moves, epi.gillespie(SIR, range(100), 20, seed=3).moves)
     assert not np.array_equal(runs.moves, epi.gillespie(SIR, range(100), 20, seed=4).moves)
     assert (runs.to_frame().sum(axis=1) == 1000).all() and np.diff(runs["S"]).max() == 0
+    assert (runs["N"] == 1000).all() and runs["N"].shape == (20, 100)
     assert np.array_equal(runs.cumulative("S", "I"), 990 - runs["S"])
     assert len(runs.plot(most=5, ax=Figure().subplots()).lines) == 7
 

@@ -8,6 +8,7 @@ import numpy as np
 from ..equilibrium import equilibria
 from ..errors import AnalysisError, listed
 from ..model import Model
+from ..population import felt_classes
 from ..progress import progress
 from ..rest_points import balance
 from .continuation import Face
@@ -52,22 +53,17 @@ class Tracer:
 
     def run(self) -> None:
         """Trace all that can be found."""
-        start = self.low or self.high / 1000
         # Odd shares, since a round value is likely to be a threshold itself.
-        values = [
-            start + share * (self.high - start) for share in (0.4713, 0.9871, 0.1237, 0.00131)
-        ]
+        values = [self.low + share * (self.high - self.low) for share in (0.4713, 0.9987, 0.1237)]
+        near_ends = 1.0013 * self.model.parameters[self.name], 1.0013 * self.low or 1e-5 * self.high
+        values += [value for value in near_ends if self.low < value < self.high]
         totals = None
         for value in progress(values, len(values), "Following branches"):
             model = self.model.with_parameters(**{self.name: value})
             found, weights = equilibria(model), balance(model).weights
             totals = weights if totals is None else totals
             if free := next((e.free for e in found if e.free), None):
-                raise AnalysisError(
-                    f"This model's rest points form a continuum, along which {listed(free)} can "
-                    "vary, so they lie on no branch. Give it births and deaths or waning immunity, "
-                    "and leave out any class that only counts."
-                )
+                raise AnalysisError(_no_branch(model, free))
             if not np.array_equal(weights, totals):
                 raise AnalysisError(f"Which totals are conserved depends on `{self.name}`.")
             if not found.complete:
@@ -84,7 +80,8 @@ class Tracer:
             return
         heading, halves = face.tangent(seed), []
         for sign in (1, -1):
-            half = list(face.follow(seed, sign * heading))
+            with np.errstate(all="ignore"):  # a class may run off to zero or infinity
+                half = list(face.follow(seed, sign * heading))
             halves.append([place for place in half if place is not None])
             last = np.exp([seed, *halves[-1]][-1][-1])
             if half[-1] is None and (self.low or last > 1e-4 * self.high):
@@ -103,6 +100,13 @@ class Tracer:
         if not clear:
             self.notes.append("The linear terms cannot decide one branch, which is left out.")
             return
+        for end in (stations[0], stations[-1]):
+            at_an_end = np.isclose(end.value, [self.low, self.high], rtol=1e-9, atol=0).any()
+            if at_an_end and end is not clear[0] and end is not clear[-1]:
+                self.notes.append(
+                    f"Stability is on the edge at {self.name} = {end.value:.6g}, just where the "
+                    "range ends. Widen the range to see the bifurcation."
+                )
         kept, crossed = clear[:1], []
         for a, b in itertools.pairwise(clear):
             for twins in crossings(face, a, b):
@@ -115,19 +119,18 @@ class Tracer:
             kept.append(b)
         self.branches.append(Branch(tuple(kept)))
         for point, at, unstable_side in crossed:
-            if point.kind == "transcritical" and (side := self._branch_off(face, at)):
+            invading = _invading(face, at) if point.kind == "transcritical" else None
+            if invading is not None and invading.min() < -1e-9:
+                continue  # the branch that crosses here has negative classes on both sides
+            if invading is not None and (side := self._branch_off(face, at, invading)):
                 forward = (side - point.value) * (unstable_side - point.value) > 0
                 point = replace(point, direction="forward" if forward else "backward")
             if not any(_same(point, other) for other in self.points):
                 self.points.append(point)
 
-    def _branch_off(self, face: Face, at: Station) -> float | None:
+    def _branch_off(self, face: Face, at: Station, invading: np.ndarray) -> float | None:
         """Trace the branch on which empty classes fill. Return a value just along it."""
         state, empty = face.state(at.place), ~face.occupied
-        if not empty.any():
-            return None
-        values, vectors = np.linalg.eig(at.stability.jacobian[np.ix_(empty, empty)])
-        invading = np.abs(vectors[:, np.abs(values).argmin()])
         size = state.max() or max(self.model.initial.values()) or 1
         for share in (1e-5, 1e-7, 1e-9, 1e-3):
             state[empty] = share * size * np.where(invading > 1e-12, invading, 0)
@@ -136,10 +139,38 @@ class Tracer:
             normal = np.append(empty[new.occupied], 0.0)
             seed = new.settle(guess, normal / np.linalg.norm(normal))
             if seed is not None and abs(seed[-1] - at.place[-1]) < 0.01:
+                if abs(seed[-1] - at.place[-1]) < 1e-5 * share:
+                    return None  # a line of rest points at one value, as between two equal strains
                 if face.low < np.exp(seed[-1]) < face.high:
                     self._add(new, seed)
                 return float(np.exp(seed[-1]))
         return None
+
+
+def _invading(face: Face, at: Station) -> np.ndarray | None:
+    """The proportions in which empty classes fill, if it is their eigenvalue that crosses."""
+    empty, jacobian = ~face.occupied, at.stability.jacobian
+    if not empty.any():
+        return None
+    values, vectors = np.linalg.eig(jacobian[np.ix_(empty, empty)])
+    if np.abs(values).min() > 10 * abs(at.critical) + 1e-9 * np.abs(jacobian.diagonal()).max():
+        return None
+    vector = vectors[:, np.abs(values).argmin()].real
+    return vector * np.sign(vector[np.abs(vector).argmax()])
+
+
+def _no_branch(model: Model, free: tuple[str, ...]) -> str:
+    advice = "Give it births and deaths, or waning immunity."
+    tallies = [name for name in model.compartments if name not in felt_classes(model.system)]
+    if tallies:
+        advice = (
+            f"Nobody leaves {listed(tallies)}. Leave it out, with None as its flows' target, and "
+            "see that births or waning immunity renew the susceptible."
+        )
+    return (
+        f"This model's rest points form a continuum, along which {listed(free)} can vary, so they "
+        f"lie on no branch. {advice}"
+    )
 
 
 def _same(a: Bifurcation, b: Bifurcation) -> bool:

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..effective import require_infected
 from ..errors import AnalysisError, InputError, SolverError
 from ..flows import whole_number
 from ..model import Model, as_dict, require_model
 from ..progress import progress
-from ..simulation import as_times, flows_between, legs, phases_of, simulate
+from ..simulation import Run, as_times, flows_between, legs, observable, phases_of, simulate
 from .events import MOST_EVENTS, MOST_EVENTS_IN_A_RUN, advance, require_people, too_large
 
 if TYPE_CHECKING:
@@ -33,7 +32,10 @@ class Ensemble:
     changes: Mapping[float, Mapping[str, float]]
 
     def __getitem__(self, name: str) -> np.ndarray:
-        name = self.model.initial.key(name)
+        if (name := observable(self.model, name)) not in self.model.compartments:
+            phases = phases_of(self.model, self.changes, self.t)
+            runs = np.array([self[own] for own in self], float).swapaxes(0, 1)
+            return np.array([Run(self.model, self.t, states, phases, 0)[name] for states in runs])
         signs = self.model.system.signs[self.model.compartments.index(name)]
         changes = (sign * moves for sign, moves in zip(signs, self.moves, strict=True) if sign)
         return sum(changes, np.full(self.moves.shape[1:], int(self.model.initial[name])))
@@ -47,9 +49,8 @@ class Ensemble:
 
     @property
     def extinct(self) -> np.ndarray:
-        """Is nobody infected? By run and time, so `extinct[:, -1].mean()` is a share of runs."""
-        require_infected(self.model)
-        return np.all([self[name] == 0 for name in self.model.infected], axis=0)
+        """Is nobody infected, or in a growth model alive? By run and time."""
+        return np.all([self[name] == 0 for name in self.model.infected or self], axis=0)
 
     def to_frame(self) -> "pd.DataFrame":
         """A table with a column for each class, indexed by run and time."""
@@ -59,7 +60,12 @@ class Ensemble:
         return pd.DataFrame({name: self[name].ravel() for name in self}, index)
 
     def plot(
-        self, show: Sequence[str] | None = None, *, most: int = 50, ax: "Axes | None" = None
+        self,
+        show: Sequence[str] | None = None,
+        *,
+        log: bool = False,
+        most: int = 50,
+        ax: "Axes | None" = None,
     ) -> "Axes":
         """Draw the first `most` runs of the infected classes, or of those in `show`.
 
@@ -67,7 +73,7 @@ class Ensemble:
         """
         from ..charts import plot_ensemble
 
-        return plot_ensemble(self, show, whole_number(most, "`most`"), ax)
+        return plot_ensemble(self, show, log, whole_number(most, "`most`"), ax)
 
     def __repr__(self) -> str:
         span = f"{len(self.t)} times from {self.t[0]:g} to {self.t[-1]:g}"
@@ -84,8 +90,9 @@ def gillespie(
 ) -> Ensemble:
     """Run `model` with whole people, each flow moving one at a time, at its rate but at random.
 
-    The runs are exact; `times` only says when to look at them. The same `seed` and arguments give
-    the same runs, and None gives new ones each time. `changes` is as in `simulate`.
+    The runs are exact. They start at the first of `times`, and the rest only say when to look.
+    The same `seed` and arguments give the same runs, and None gives new ones each time. `changes`
+    is as in `simulate`.
 
     >>> from epilib.models import sir
     >>> outbreaks = gillespie(sir.with_initial(S=999, I=1), [0, 30], runs=2000)

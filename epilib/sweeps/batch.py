@@ -53,7 +53,9 @@ class Batch:
     def t(self) -> np.ndarray:
         """The times of every run."""
         if self.plan.t is None:
-            raise CallError("An output looks at the run itself, so give the `times` to solve.")
+            raise CallError(
+                "The runs have to be solved, so give the `times`, such as `range(161)`."
+            )
         return self.plan.t
 
     def course(self, row: int, tally: tuple[int, ...] = ()) -> np.ndarray | None:

@@ -73,7 +73,9 @@ def prcc(table: "pd.DataFrame", output: str, inputs: Sequence[str] | None = None
         )
     if (spare := len(table) - len(names) - 2) < 2:
         raise AnalysisError(f"{len(table)} sets are too few for {len(names)} inputs.")
-    if flat := [name for name in chosen if chosen[name].nunique() == 1]:
+    if flat := [
+        name for name in chosen if np.ptp(chosen[name]) <= 1e-9 * chosen[name].abs().max() < np.inf
+    ]:
         raise AnalysisError(f"`{flat[0]}` is the same in every set, so it has no correlation.")
     ranks = (chosen.rank() - (len(table) + 1) / 2).to_numpy()
     values = np.zeros(len(names))

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 Output = Callable[[Run], Any]
 Outcome = np.ndarray | str  # what was measured, or why nothing could be
 RTOL = 1e-6
+_ENOUGH_FOR_A_PEAK = 20  # times
 _SETS_AT_ONCE, _NUMBERS_AT_ONCE = 1000, 3_000_000
 _MISTAKES = (NameError, TypeError, AttributeError, UnknownNameError, CallError)
 
@@ -48,8 +49,8 @@ def sweep(
     times, changes, rtol
         As in `simulate`. Outputs that look only at `run.model` need no times.
     outputs
-        Named functions from a run to a number. By default, the final size of each class, and the
-        size and time of each infected class's peak.
+        Named functions from a run to a number. By default, the final size of each class, and
+        given 20 times or more, the size and time of each infected class's peak.
     executor
         Any `concurrent.futures` executor, to share out the work: Dask's `client.get_executor()`,
         for one. The results do not depend on it.
@@ -62,8 +63,8 @@ def sweep(
     [158.0, 405.0]
     """
     plan, table = prepared(model, sets, times, changes, rtol)
-    outputs = _usual_outputs(model) if outputs is None else as_dict(outputs, "outputs")
-    if not outputs or not all(map(callable, outputs.values())):
+    outputs = _usual_outputs(plan) if outputs is None else outputs
+    if not isinstance(outputs, Mapping) or not outputs or not all(map(callable, outputs.values())):
         raise InputError("`outputs` names functions, as in {'peak': lambda run: run['I'].max()}.")
     if taken := {*table.columns, "problem"} & outputs.keys():
         raise InputError(f"An output cannot be called {listed(taken)}, since another column is.")
@@ -111,6 +112,11 @@ def prepared(
     t, changes = None if times is None else as_times(times), as_dict(changes, "changes")
     if t is not None:
         phases_of(model, changes, t)
+        at_once = {
+            model.parameters.key(k) for when in changes if when <= t[0] for k in changes[when]
+        }
+        if lost := at_once & set(names):
+            raise InputError(f"`changes` replaces {listed(lost)} from the start, in every set.")
     return Plan(model, tuple(names), t, changes, checked_rtol(rtol)), table
 
 
@@ -182,9 +188,9 @@ def one_number(value: Any) -> float:
     return float(value)
 
 
-def _usual_outputs(model: Model) -> dict[str, Any]:
-    outputs: dict[str, Any] = {}
-    for name in model.infected:
+def _usual_outputs(plan: Plan) -> dict[str, Any]:
+    model, outputs = plan.model, dict[str, Any]()
+    for name in model.infected if plan.t is not None and len(plan.t) >= _ENOUGH_FOR_A_PEAK else ():
         outputs[f"peak {name}"] = lambda run, name=name: run[name].max()
         outputs[f"peak time {name}"] = lambda run, name=name: run.t[run[name].argmax()]
     for name in model.compartments:

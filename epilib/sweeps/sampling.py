@@ -7,7 +7,6 @@ import numpy as np
 
 from ..errors import InputError, suggest
 from ..flows import as_range, whole_number
-from ..model import as_dict
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,9 +39,10 @@ def sample(
 
 def checked_ranges(ranges: Any) -> dict[str, Any]:
     """Each range as a pair of floats, or as a distribution."""
-    ranges = as_dict(ranges, "ranges")
-    if not ranges:
-        raise InputError('`ranges` must name something to vary, as in {"beta": (0.2, 0.6)}.')
+    if not isinstance(ranges, Mapping) or not ranges:
+        raise InputError(
+            '`ranges` must give the range of each thing to vary, as in {"beta": (0.2, 0.6)}.'
+        )
     return {
         k: given if hasattr(given, "ppf") else as_range(k, given) for k, given in ranges.items()
     }

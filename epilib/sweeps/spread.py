@@ -67,6 +67,8 @@ def bands(
     """
     t = as_times(times)
     plan, table = prepared(model, sets, t, changes, RTOL)
+    if not callable(show) and not isinstance(show, str):
+        raise InputError("`show` is one class, or a function. Call `bands` once for each.")
     name = "" if callable(show) else observable(model, show)
     if len(table) * len(t) > _MOST_NUMBERS:
         raise InputError(f"Sets × times must be at most {_MOST_NUMBERS:,}. Use fewer of either.")
