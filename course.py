@@ -4,6 +4,7 @@ python course.py            open JupyterLab on lesson 00 (options go to JupyterL
 python course.py check      show which practice exercises pass so far
 python course.py test       run every test (arguments go to pytest)
 python course.py refresh    re-run the notebooks and regenerate the blank practice sets
+python course.py site       build the website into build/site
 python course.py install    only install
 python course.py assign     write a graded assignment's handouts (see --help)
 python course.py grade      mark a class's submissions (see --help)
@@ -114,6 +115,22 @@ def install() -> None:
         STAMP.write_text(fingerprint())
 
 
+def install_site_tools() -> None:
+    """Add the `site` extra, which students do not need, unless it is there."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    pip = ["-m", "pip", "install", "--disable-pip-version-check", "--only-binary", ":all:"]
+    pip += project["optional-dependencies"]["site"]
+    with alone():
+        if not works(*pip, "--no-index"):
+            step(
+                "Installing the website's tools (the first time only)",
+                [str(PYTHON), *pip, "--constraint", "requirements.txt"],
+                "Check your network connection, and read pip's message above.",
+            )
+
+
 def tidy_jupyterlab() -> None:
     """Switch off the news pop-up, and nbgrader's menus, which need a hub and would only fail."""
     hidden = ("@jupyter/nbgrader", "@jupyterlab/apputils-extension:announcements")
@@ -136,6 +153,8 @@ def command_for(action: str, arguments: list[str]) -> list[str]:
         return ["-m", "epilib", action, *arguments]
     if action == "refresh":
         return ["-m", "tools.refresh", *arguments]
+    if action == "site":
+        return ["-m", "tools.website", *arguments]
     if action == "test":
         # Each notebook's cells must stay together in one worker.
         spread = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadscope"]
@@ -162,12 +181,14 @@ def main(arguments: list[str]) -> int:
     if action == "open" and arguments[:1] in (["-h"], ["--help"]):
         print(__doc__)
         return 0
-    if action not in ("open", "test", "refresh", "install", *PASSED_ON):
+    if action not in ("open", "test", "refresh", "site", "install", *PASSED_ON):
         sys.exit(f"There is no command '{action}'.\n\n{__doc__}")
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"The course needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     try:
         install()
+        if action == "site":
+            install_site_tools()
     except KeyboardInterrupt:
         sys.exit("\nStopped. Run the same command again to finish installing.")
     except OSError as error:
