@@ -7,12 +7,13 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from PIL import Image
 from playwright.sync_api import Page
+from playwright.sync_api import TimeoutError as BrowserTimeout
 
 from .lab import Lab, find_chromium, run_all, running_lab
 from .refresh import ROOT
@@ -25,6 +26,11 @@ _EXPLORERS_DRAWN = """() => {
     const images = [...document.querySelectorAll('img.widget-image')];
     return images.filter(image => image.naturalWidth).length >= explorers.length;
 }"""
+_TYPESET = r"""() => [...document.querySelectorAll('.jp-MarkdownCell')].every(cell => {
+    const prose = cell.querySelector('.jp-RenderedMarkdown')?.cloneNode(true);
+    prose?.querySelectorAll('code').forEach(code => code.remove());
+    return prose?.childNodes.length && !/\$[^$]+\$/.test(prose.textContent);
+})"""
 # Folds are opened, since a lecturer will open them. Subscripts are meant to be small.
 _MEASURE = """async number => {
     const place = () => parseInt(document.querySelector('.epi-footer output').value);
@@ -43,10 +49,11 @@ _MEASURE = """async number => {
         .map(part => parseFloat(getComputedStyle(part).fontSize));
     const scrolls = cells.some(cell => cell.matches('[data-tags~=scroll]'));
     const beyond = part => part.scrollWidth - part.clientWidth;
+    const formulas = all('mjx-math').map(part => part.getBoundingClientRect().right - innerWidth);
     return {
         cells: cells.map(node => notebook.widgets.findIndex(cell => cell.node === node)),
         too_tall: scrolls ? 0 : page.scrollHeight - page.clientHeight,
-        too_wide: Math.max(...[page, ...all('.cm-scroller')].map(beyond)),
+        too_wide: Math.round(Math.max(...formulas, ...[page, ...all('.cm-scroller')].map(beyond))),
         smallest_text: Math.min(99, ...sizes),
         empty: !sizes.length && !all('img, mjx-container').length,
         failed: all('[data-mime-type$=stderr], [data-mime-type$=error], mjx-merror').length > 0,
@@ -90,7 +97,9 @@ def presenting(lab: Lab, path: str, *, run: bool = True) -> Iterator[Page]:
         page.evaluate("jupyterapp.commands.execute('epilib:present')")
         if run:
             run_all(page)
-            page.wait_for_function(_EXPLORERS_DRAWN)
+            page.wait_for_function(_EXPLORERS_DRAWN, polling=250)
+        with suppress(BrowserTimeout):  # two dollar signs may be just that
+            page.wait_for_function(_TYPESET, polling=250, timeout=20_000)
         page.keyboard.press("Home")
         yield page
 
