@@ -61,10 +61,8 @@ def grade(options: Namespace) -> None:
     def report(entry: Entry) -> None:
         done = sum(other.result is not None for other in due)
         notes = entry.notes + (entry.result.notes if entry.result else [])
-        _say(
-            f"[{done}/{len(due)}] {entry.student.name} ({entry.student.id})"
-            + (f": {'; '.join(notes)}" if notes else "")
-        )
+        remarks = f": {'; '.join(notes)}" if notes else ""
+        _say(f"[{done}/{len(due)}] {entry.student}{remarks}")
 
     _say(f"Marking {len(due)} notebooks. If you stop, the same command carries on from there.")
     limits = Limits(options.timeout, options.memory)
@@ -80,12 +78,12 @@ def grade(options: Namespace) -> None:
 
     for one in grades:
         if one.result is None:
-            _say(f"Not marked: {one.student.name} ({one.student.id}): {one.status}")
+            _say(f"Not marked: {one.student}: {one.status}")
     for name in strays:
         _say(f"Matches nobody: {name}. Put it in a folder named with its student's id.")
     _say(f"Wrote grades.csv, summary.html and feedback/ in {options.out}.")
     _say(f"canvas.csv and moodle.csv hold the {final} of {len(grades)} marks that are final.")
-    if waiting := sum(one.awaits_marking for one in grades):
+    if waiting := sum(answer.mark is None for one in grades for answer in one.written.values()):
         _say(f"{waiting} written answers need a mark in written.csv. Then run this command again.")
 
 

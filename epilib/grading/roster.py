@@ -9,18 +9,9 @@ from pathlib import Path
 from ..errors import InputError, listed
 from ..tables import read_table
 
-# Headers as `words` leaves them. Of several id columns, the first that is filled in is used.
-_IDS = [
-    "id",
-    "studentid",
-    "idnumber",
-    "studentnumber",
-    "sisuserid",
-    "nim",
-    "username",
-    "emailaddress",
-    "email",
-]
+# Headers as `_key` leaves them. Of several id columns, the first that is filled in is used.
+_IDS = ["id", "studentid", "idnumber", "studentnumber", "sisuserid", "nim"]
+_IDS += ["username", "emailaddress", "email"]
 _NAMES = ["name", "fullname", "student", "studentname", "nama"]
 _FIRST, _LAST = ["firstname", "givenname"], ["lastname", "surname", "familyname"]
 
@@ -33,14 +24,14 @@ class Student:
     name: str
     columns: dict[str, str] = field(default_factory=dict, compare=False)
 
+    def __str__(self) -> str:
+        return f"{self.name} ({self.id})"
+
     @property
     def from_canvas(self) -> bool:
         """Did the line come from Canvas, so that `id` is Canvas's own?"""
-        return "sisloginid" in self.columns or list(self.columns)[:3] == [
-            "student",
-            "id",
-            "section",
-        ]
+        headers = list(self.columns)
+        return "sisloginid" in headers or headers[:3] == ["student", "id", "section"]
 
     @property
     def stem(self) -> str:
@@ -63,22 +54,20 @@ class Roster:
 
 def words(text: str) -> list[str]:
     """The words of a name or file name, without case or accents."""
-    bare = (
-        c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c)
-    )
-    return re.findall(r"[^\W_]+", "".join(bare))
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
 
 
 def read_roster(path: Path, encoding: str | None = None) -> Roster:
     """Read `id` and `name` columns, or a Canvas or Moodle export, from CSV or xlsx."""
     table = read_table(path, encoding, wanted=_is_header)
-    plain = {n: ["".join(words(cell)) for cell in row] for n, row in table.rows.items()}
+    plain = {n: list(map(_key, row)) for n, row in table.rows.items()}
     top = next((n for n, row in table.rows.items() if _is_header(row)), None)
     if top is None:
         widest = max(list(table.rows.values())[:3], key=len, default=[])
         seen = listed(widest)
         raise InputError(f"{path} needs columns headed `id` and `name`, but it has {seen:.200}.")
-    header, titles = plain[top], table.rows[top]
+    header = plain[top]
     if twice := [key for key in (*_IDS, *_NAMES) if header.count(key) > 1]:
         raise InputError(f"{path} has two columns headed `{twice[0]}`. Remove or rename one.")
 
@@ -97,6 +86,7 @@ def read_roster(path: Path, encoding: str | None = None) -> Roster:
     present = [key for key in _IDS if any(record.get(key) for record in records.values())]
     # An id decides a student's values, so it must not switch columns when one cell is left blank.
     column = present[0] if present else next(key for key in _IDS if key in header)
+    title = table.rows[top][header.index(column)]
 
     students: dict[str, Student] = {}
     for number, record in records.items():
@@ -105,7 +95,7 @@ def read_roster(path: Path, encoding: str | None = None) -> Roster:
         student = Student(_tidy(record[column]).removeprefix("'"), _tidy(name), record)
         where = f"Row {number} of {path} ({student.name or student.id})"
         if not student.id or not student.name:
-            lack = "name" if student.id else f"`{titles[header.index(column)]}`"
+            lack = "name" if student.id else f"`{title}`"
             raise InputError(f"{where} has no {lack}. Fill it in, or delete the row.")
         if re.fullmatch(r"\d[.,]\d+E\+\d+", student.id, re.I):
             raise InputError(
@@ -120,11 +110,15 @@ def read_roster(path: Path, encoding: str | None = None) -> Roster:
             f"{path.name} is not UTF-8, so it was read as Western European: '{accented[0]}'. "
             "If that is misspelt, give --encoding (cp1250, cp1251, mac_roman, ...)."
         )
-    return Roster(list(students.values()), titles[header.index(column)], notes)
+    return Roster(list(students.values()), title, notes)
+
+
+def _key(title: str) -> str:
+    return "".join(words(title))
 
 
 def _is_header(row: list[str]) -> bool:
-    titles = {"".join(words(cell)) for cell in row}
+    titles = set(map(_key, row))
     return bool(titles & {*_IDS} and titles & {*_NAMES, *_LAST})
 
 

@@ -102,6 +102,20 @@ def test_written_marks_survive_a_regrade_and_follow_the_words_that_were_marked(g
     assert main(["grade", "2", *GRADE[2:]]) == 1 and "something else" in capsys.readouterr().err
 
 
+def test_each_written_answer_that_needs_a_mark_is_counted(capsys):
+    question = "**q{}: 2 points.** Why?\n\n### BEGIN SOLUTION\nBecause.\n### END SOLUTION"
+    cells = [nbformat.v4.new_code_cell("size = SEED % 7")]
+    cells += [nbformat.v4.new_markdown_cell(question.format(n)) for n in (1, 2, 3)]
+    master = Path("../exercises/graded/9_essays.ipynb")
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), master)
+    Path("roster.csv").write_text("id,name\n007,Ana\n")
+    assert main(["assign", "9", *ASSIGN[2:]]) == 0
+    hand_in(Assignment(master))
+    assert main(["grade", "9", *GRADE[2:]]) == 0
+    assert len(table("marks/written.csv")[1:]) == 3
+    assert "3 written answers need a mark" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize("master", GRADED[1:], ids=lambda path: path.stem)
 def test_each_other_master_earns_its_points_from_a_zip(master):
     Path("roster.csv").write_text("id,name\n1,Ann Lee\n")
