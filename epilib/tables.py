@@ -38,7 +38,7 @@ class Table:
 
     rows: Callable[[], Iterator[Row]]
     sheet: str = ""
-    guessed_encoding: str = ""  # set if the file did not say, and is not UTF-8
+    guessed_encoding: bool = False  # the file did not say, and is not UTF-8
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class TextTable:
     """The rows that hold anything, by their number in a spreadsheet."""
 
     rows: dict[int, list[str]]
-    guessed_encoding: str = ""
+    guessed_encoding: bool
 
 
 def read_table(
@@ -64,8 +64,13 @@ def read_table(
     rows = dict(tables[0].rows())
     if tables[0].sheet:
         width = max(map(len, rows.values()))
-        rows = {number: row + [""] * (width - len(row)) for number, row in rows.items()}
+        rows = {number: padded(row, width) for number, row in rows.items()}
     return TextTable(rows, tables[0].guessed_encoding)
+
+
+def padded(row: list[str], width: int) -> list[str]:
+    """The row, with blanks for the cells that it lacks."""
+    return row + [""] * (width - len(row))
 
 
 def open_tables(path: Path, encoding: str | None, *, megabytes: int) -> list[Table]:
@@ -99,7 +104,8 @@ def open_tables(path: Path, encoding: str | None, *, megabytes: int) -> list[Tab
     raise InputError(f"{path} is empty.")
 
 
-def _encoding(path: Path, start: bytes, given: str | None) -> tuple[str, str]:
+def _encoding(path: Path, start: bytes, given: str | None) -> tuple[str, bool]:
+    """An encoding in which the whole file can be read, and whether it is a guess."""
     marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
     if not marked and start.count(0) > len(start) / 4:
         marked = "utf-16-be" if start[0] == 0 else "utf-16-le"
@@ -115,7 +121,7 @@ def _encoding(path: Path, start: bytes, given: str | None) -> tuple[str, str]:
             ) from None
         except UnicodeError:
             continue
-        return choice, choice * (choice != choices[0])
+        return choice, choice != choices[0]
     raise InputError(
         f"{path} is not in {' or '.join(choices)}. Save it as 'CSV UTF-8', or name its encoding "
         '(in Python, encoding="cp1250", say).'

@@ -15,9 +15,8 @@ class WrongAnswer(EpilibError, AssertionError):
 
     def __init__(self, message: str, *, discreet: str | None = None) -> None:
         super().__init__(message)
-        self.discreet = (
-            message if discreet is None else discreet
-        )  # says nothing of the check itself
+        # What a graded student may be told: it says nothing of the check itself.
+        self.discreet = message if discreet is None else discreet
 
     def _render_traceback_(self) -> list[str]:
         return [f"✗ {self}"]

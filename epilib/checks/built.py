@@ -16,7 +16,7 @@ from ..errors import InputError, listed
 from ..model import Model
 from ..rest_points import balance
 from .base import BLANK, Check, WrongAnswer, is_blank, kind_of
-from .numeric import Array, as_numbers
+from .numeric import Array, as_numbers, as_text
 from .symbolic import as_formula, same
 
 
@@ -72,12 +72,10 @@ class Function(Array):
             return "it returns nothing. Is a `return` missing?"
         if is_blank(result):
             raise WrongAnswer(BLANK)
+        if isinstance(result, bool | np.bool_):
+            result = int(result)
         try:
-            return np.squeeze(
-                as_numbers(
-                    int(result) if isinstance(result, bool | np.bool_) else result, "numbers"
-                )
-            )
+            return np.squeeze(as_numbers(result, "numbers"))
         except WrongAnswer as fault:
             return f"its result cannot be used. {fault}"
 
@@ -89,7 +87,7 @@ class Function(Array):
                 return f"Called with {_shown(case)}, {result}"
             if (fault := super()._fault(result, wanted)) is not None:
                 if wanted.size == result.size == 1:
-                    value = f"{complex(result):.6g}".removesuffix("+0j")
+                    value = as_text(result)
                     return f"Called with {_shown(case)}, it returns {value}, which is not right."
                 return f"Look at what it returns for {_shown(case)}. {fault}"
         return None
@@ -99,6 +97,13 @@ def _shown(case: tuple[Any, ...]) -> str:
     plain = (part.tolist() if isinstance(part, np.ndarray) else part for part in case)
     parts = (getattr(part, "__name__", None) or textwrap.shorten(repr(part), 120) for part in plain)
     return f"({', '.join(parts)})"
+
+
+def as_model(answer: Any) -> Model:
+    """Refuse an answer that is not a model."""
+    if not isinstance(answer, Model):
+        raise WrongAnswer(f"The answer should be an `epi.Model`, but it is {kind_of(answer)}.")
+    return answer
 
 
 class ModelCheck(Check):
@@ -116,9 +121,7 @@ class ModelCheck(Check):
         super().__init__(expected, **feedback)
 
     def _read(self, answer: Any) -> Model:
-        if not isinstance(answer, Model):
-            raise WrongAnswer(f"The answer should be an `epi.Model`, but it is {kind_of(answer)}.")
-        return answer
+        return as_model(answer)
 
     def _fault(self, given: Model, target: Model) -> str | None:
         if set(given.compartments) != set(target.compartments):
@@ -151,9 +154,8 @@ def _comparable(formula: sp.Expr, model: Model, target: Model) -> sp.Expr:
     extra = {s: exact(v) for s, v in model.substitutions.items() if s.name not in target.parameters}
     rest = balance(target)
     state, fixed = target.system.state, {}
-    for row, total, amount in zip(
-        rest.weights, rest.totals * sp.Matrix(state), rest.amounts, strict=True
-    ):
+    totals = rest.totals * sp.Matrix(state)
+    for row, total, amount in zip(rest.weights, totals, rest.amounts, strict=True):
         last = state[np.flatnonzero(row)[-1]]
         fixed[last] = amount - (total - last)
     return as_formula(formula.xreplace(extra).xreplace(fixed))

@@ -28,6 +28,11 @@ def as_numbers(answer: Any, wanted: str) -> np.ndarray:
     return values
 
 
+def as_text(value: np.ndarray) -> str:
+    """One number as a message shows it, with no imaginary part if that is zero."""
+    return f"{complex(value):.6g}".removesuffix("+0j")
+
+
 class Array(Check):
     """Numbers in a given shape, each within `rel` of its own size or within `abs`.
 
@@ -62,17 +67,13 @@ class Array(Check):
 
     def _fault(self, given: np.ndarray, target: np.ndarray) -> str | None:
         if given.shape != target.shape:
-            wanted = (
-                f"The shape should be {target.shape}" if target.ndim else "It should be one number"
-            )
-            return f"{wanted}, but its shape is {given.shape}."
+            if not target.ndim:
+                return f"It should be one number, but its shape is {given.shape}."
+            return f"The shape should be {target.shape}, but its shape is {given.shape}."
         if self.any_order:
             apart = ~self._agree(given.reshape(-1, 1), target.reshape(1, -1))
-            return (
-                "Some of the values are not right."
-                if apart[linear_sum_assignment(apart)].any()
-                else None
-            )
+            unmatched = apart[linear_sum_assignment(apart)].any()
+            return "Some of the values are not right." if unmatched else None
         wrong = np.argwhere(~np.atleast_1d(self._agree(given, target)))
         if not len(wrong):
             return None
@@ -100,7 +101,7 @@ class Number(Array):
             return "Check the sign."
         if self._agree(100 * given, target) or self._agree(given / 100, target):
             return "Check whether a share or a percentage is asked for."
-        shown = f"{complex(given):.6g}".removesuffix("+0j")
+        shown = as_text(given)
         if self.rel <= 1e-2 and self.abs is None and self._agree(given, target, slack=10):
             return f"{shown} is close, but not enough. Was something rounded or cut short?"
         return f"{shown} is not the value."

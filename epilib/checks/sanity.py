@@ -8,8 +8,8 @@ import sympy as sp
 
 from ..algebra import exact
 from ..errors import InputError, listed, suggest
-from ..model import Model
-from .base import BLANK, WrongAnswer, is_blank, kind_of
+from .base import BLANK, WrongAnswer, is_blank
+from .built import as_model
 from .choice import Choice
 from .numeric import as_numbers
 from .symbolic import as_formula, as_matrix
@@ -48,8 +48,8 @@ def sanity(
         _check_numbers(answer, () if kind == "number" else shape, between)
     elif kind in ("formula", "matrix"):
         _check_symbols(as_formula(answer) if kind == "formula" else as_matrix(answer), shape, names)
-    elif kind == "model" and not isinstance(answer, Model):
-        raise WrongAnswer(f"The answer should be an `epi.Model`, but it is {kind_of(answer)}.")
+    elif kind == "model":
+        as_model(answer)
     elif kind == "choice":
         options = (names or "a b c d").split()
         Choice(options[0], dict.fromkeys(options, ""))._read(answer)
@@ -63,11 +63,10 @@ def _check_numbers(
     if shape is not None and values.shape != shape:
         wanted = "one number" if shape == () else f"of shape {shape}"
         raise WrongAnswer(f"The answer should be {wanted}, but its shape is {values.shape}.")
-    if (
-        between is not None
-        and not between[0] <= values.real.min() <= values.real.max() <= between[1]
-    ):
-        raise WrongAnswer(f"The answer should lie between {between[0]:g} and {between[1]:g}.")
+    if between is not None:
+        low, high = between
+        if not low <= values.real.min() <= values.real.max() <= high:
+            raise WrongAnswer(f"The answer should lie between {low:g} and {high:g}.")
 
 
 def _check_symbols(formula: Any, shape: tuple[int, ...] | None, names: str | None) -> None:

@@ -183,9 +183,8 @@ class Matrix(Formula):
             return "Check the signs."
         row, column = divmod(wrong[0], target.cols)
         others = f" ({len(wrong)} entries are not right)" if wrong[1:] else ""
-        return (
-            self._stray_names(given) or f"Look again at row {row + 1}, column {column + 1}{others}."
-        )
+        place = f"row {row + 1}, column {column + 1}"
+        return self._stray_names(given) or f"Look again at {place}{others}."
 
     def _wrong_entries(self, given: sp.Matrix, target: sp.Matrix) -> list[int]:
         return [i for i in range(len(target)) if not same(given[i], target[i], self.ranges)]

@@ -56,9 +56,8 @@ def number(cell: str, decimal: str) -> float | None:
     text = plain(cell).replace("−", "-")
     if negative := re.fullmatch(r"\((.+)\)|(.+)-", text):  # as accountants write it
         text = "-" + (negative[1] or negative[2])
-    if re.fullmatch(rf"[+-]?\d+([{decimal}]\d+)?e[+-]?\d+", text) or _NUMBER[decimal].fullmatch(
-        text
-    ):
+    scientific = re.fullmatch(rf"[+-]?\d+([{decimal}]\d+)?e[+-]?\d+", text)
+    if scientific or _NUMBER[decimal].fullmatch(text):
         value = float(re.sub(rf"[^\de+{decimal}-]", "", text).replace(",", "."))
         return value if math.isfinite(value) else None
     return None

@@ -8,10 +8,11 @@ from itertools import islice, pairwise
 from typing import NoReturn
 
 from ..errors import InputError
+from ..tables import padded
 from ..workbooks import Row
 from .cells import code, is_missing, is_number, plain, some
 from .dates import IN_FULL, names_time, step_number, written
-from .header import MOST_CELLS, PLACE, Header, padded
+from .header import MOST_CELLS, PLACE, Header
 from .steps import RESTARTS, date_parts
 
 Where = Mapping[str, str] | str
@@ -60,19 +61,16 @@ def _no_such_rows(header: Header, tests: list[tuple[list[int], str]]) -> NoRetur
         known = {plain(cell): cell for i in columns for cell in seen[i]}
         if plain(value) in known:
             continue
-        names = [
-            k for k in known if k and not written(k) and (len(columns) == 1 or not is_number(k))
-        ]
-        near = [known[name] for name in nearest(plain(value), names)]
-        advice = (
-            f"Did you mean {some(near)}?"
-            if near
-            else f"There are {some(known[name] for name in names) or 'no names'}."
-        )
+        names = [name for name in known if name and not written(name)]
+        if len(columns) != 1:
+            names = [name for name in names if not is_number(name)]
+        if near := nearest(plain(value), names):
+            advice = f"Did you mean {some(known[name] for name in near)}?"
+        else:
+            advice = f"There are {some(known[name] for name in names) or 'no names'}."
         if header.table.guessed_encoding:
-            advice += (
-                ' The file was read as Western European; if it is not, add encoding="cp1250", say.'
-            )
+            advice += " The file was read as Western European;"
+            advice += ' if it is not, add encoding="cp1250", say.'
         column = f" under `{header.titles[columns[0]]}`" if len(columns) == 1 else ""
         raise InputError(f"No row has {code(value)}{column}. {advice}")
     raise InputError(f"No row has all of {some(value for _, value in tests)} together.")
@@ -183,11 +181,10 @@ def refuse_several_series(
     coded = [i for i in differing if len({row[i] for _, row in rows}) == repeats < len(rows) / 2]
     if not (worded or coded):
         what = "are two series with no name" if header.times else f"are both for {time}"
+        restarts = f" {RESTARTS}" if isinstance(time, int) else ""
         raise InputError(
             f"{'Columns' if header.turned else 'Rows'} {clash[0][0]} and {clash[1][0]} {what}. "
-            "Nothing is dropped or added up for you: delete one, or combine them."
-            + f" {RESTARTS}"
-            * isinstance(time, int)
+            f"Nothing is dropped or added up for you: delete one, or combine them.{restarts}"
         )
     best = max(
         worded or coded,

@@ -10,8 +10,25 @@ from ..errors import InputError
 from .cells import number, plain, some
 
 _LANGUAGES = ["en", "id", "ms", "de", "de_AT", "nl", "fr", "es", "it", "pt", "pl", "ru", "tr"]
-_SPELLINGS = {"peb": 2, "pebruari": 2, "mrz": 3, "ags": 8, "agt": 8, "agust": 8, "nop": 11}
-_FILLERS = {"st", "nd", "rd", "th", "er", "of", "de", "г", "年", "月", "日", "년", "월", "일"}
+_SPELLINGS = {"peb": 2, "pebruari": 2, "mrz": 3, "ags": 8, "agt": 8, "agust": 8}
+_SPELLINGS |= {"nop": 11, "nopember": 11}
+_FILLERS = {
+    "st",
+    "nd",
+    "rd",
+    "th",
+    "er",
+    "of",
+    "de",
+    "feira",
+    "г",
+    "年",
+    "月",
+    "日",
+    "년",
+    "월",
+    "일",
+}
 _CLOCK = re.compile(
     r"(t|,? )(\d\d?:\d\d(:\d\d([.,]\d+)?)?|(?<=\d{4} )\d\d\.\d\d(\.\d\d)?)"
     r" ?([ap]m)? ?([a-z]{1,4})? ?([+-]\d\d:?(\d\d)?)?$"
@@ -28,6 +45,8 @@ UNITS = {
     for word in words.split()
 }
 _STEP_WORDS = {*UNITS, "t", "yearweek", "yearmonth"}
+YEARS = (1500, 2200)  # a bare number between these may be a year
+SERIALS = (10_000, 80_000)  # 1927 to 2119, in a spreadsheet's count of days
 IN_FULL = "Write dates in full, as in 2020-03-31, 2020-W14 or March 2020."
 _FORMS = {
     "week": "Each week is taken as an ISO week, and dated by its Sunday.",
@@ -56,7 +75,7 @@ def names_time(title: str) -> bool:
 def _vocabulary() -> tuple[dict[str, int], set[str]]:
     from babel.dates import get_day_names, get_month_names
 
-    months, fillers = _SPELLINGS | {"nopember": 11}, _FILLERS | {"feira"}
+    months, fillers = dict(_SPELLINGS), set(_FILLERS)
     for language in reversed(_LANGUAGES):
         for width in ("wide", "abbreviated"):
             for context in ("format", "stand-alone"):
@@ -82,6 +101,11 @@ def written(cell: str) -> Written | None:
         return Written("week", found[1], 0, int(found[2]))
     if found := re.fullmatch(r"(\d{4})-(\d\d)", text):
         return Written("month", found[1], int(found[2]), 1)
+    return _with_words(text)
+
+
+def _with_words(text: str) -> Written | None:
+    """Read `Monday 2nd March 2020`, `March 2020` or `2020年3月2日`."""
     words, digits = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
     if not words or not 0 < len(digits) < 4:
         return None
@@ -93,11 +117,8 @@ def written(cell: str) -> Written | None:
         digits.append(digits.pop(0))
     *rest, year = digits
     if not name:
-        return (
-            Written("named", year, *map(int, rest))
-            if len(rest) == 2 and {"年", "년"} & set(words)
-            else None
-        )
+        year_is_marked = len(rest) == 2 and {"年", "년"} & set(words)
+        return Written("named", year, *map(int, rest)) if year_is_marked else None
     if len(rest) == 1 and len(rest[0]) < 3 and len(year) in (2, 4):
         return Written("named", year, months[name], int(rest[0]))
     return Written("month", year, months[name], 1) if not rest and len(year) == 4 else None

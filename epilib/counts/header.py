@@ -8,10 +8,10 @@ from itertools import islice, pairwise, takewhile, zip_longest
 from statistics import median_low
 
 from ..errors import InputError, suggest
-from ..tables import Table
+from ..tables import Table, padded
 from ..workbooks import Row
 from .cells import is_missing, is_number, plain, some
-from .dates import UNITS, names_time, step_number, written
+from .dates import SERIALS, UNITS, YEARS, names_time, step_number, written
 
 MOST_CELLS = 5_000_000  # kept in memory at once
 PLACE = re.compile(
@@ -81,9 +81,8 @@ def _places_across(rows: list[list[str]]) -> bool:
     above = list(takewhile(lambda row: not written(row[0]), rows))
     if len(above) == len(rows) or any(names_time(row[0]) for row in above):
         return False
-    return any(PLACE.fullmatch(plain(row[0])) and _words(row) > 2 for row in above) and not any(
-        written(cell) for row in above for cell in row
-    )
+    has_places = any(PLACE.fullmatch(plain(row[0])) and _words(row) > 2 for row in above)
+    return has_places and not any(written(cell) for row in above for cell in row)
 
 
 def _header(table: Table, head: list[Row], names: list[str]) -> Header:
@@ -97,17 +96,16 @@ def _header(table: Table, head: list[Row], names: list[str]) -> Header:
     if not sample:
         raise InputError("There is a header, but no rows of counts below it.")
     if table.sheet or not number:
-        titles = titles + [""] * (max(map(len, sample)) - len(titles))
+        titles = padded(titles, max(map(len, sample)))
     titles = [title or f"column {i}" for i, title in enumerate(titles, start=1)]
-    return Header(
-        table, number, titles, times, [padded(row, len(titles))[: len(titles)] for row in sample]
-    )
+    sample = [padded(row, len(titles))[: len(titles)] for row in sample]
+    return Header(table, number, titles, times, sample)
 
 
 def _title_row(head: list[Row], names: list[str]) -> tuple[int, list[str], list[int]]:
     """The row of dates in a wide table, or else the wordiest row above the counts."""
     best: tuple[int, list[str], list[int]] = (0, [], [])
-    score = (False, 0, False)
+    score = (False, 0, False)  # has the titles asked for; its number of words; names a time
     usual = median_low([_words(row) for _, row in head if any(map(is_number, row))] or [0])
     for (number, row), (_, below) in pairwise([*head, (0, [])]):
         if _is_data(row) and (_is_data(below) or not below):
@@ -137,7 +135,7 @@ def _even_steps(row: list[str]) -> list[int]:
         return list(steps)  # even if they start again, so that the error can say so
     if len(steps) < 3 or 0 in steps or not (min(rises) > 0 or max(rises) < 0):
         return []
-    dated = all(1500 < step < 2200 or 10_000 < step < 80_000 for step in steps.values())
+    dated = all(YEARS[0] < n < YEARS[1] or SERIALS[0] < n < SERIALS[1] for n in steps.values())
     named = names_time(row[min(steps) - 1])
     return list(steps) if named or rises == {1} or (dated and len(rises) < len(steps) / 2) else []
 
@@ -153,11 +151,6 @@ def _words(row: Sequence[str]) -> int:
 
 def _bare(title: str) -> str:
     return re.sub(r"[\s_./-]", "", plain(title))
-
-
-def padded(row: list[str], width: int) -> list[str]:
-    """The row, with blanks for the cells that it lacks."""
-    return row + [""] * (width - len(row))
 
 
 def _turned(table: Table) -> Iterator[Row]:

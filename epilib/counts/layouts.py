@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..tables import padded
 from ..workbooks import Row
 from .cells import code, is_missing, is_number, plain, read_numbers, some
 from .choosing import (
@@ -18,7 +19,7 @@ from .choosing import (
     refuse_several_series,
 )
 from .dates import IN_FULL, read_dates, step_number, written
-from .header import MOST_CELLS, Header, padded
+from .header import MOST_CELLS, Header
 from .steps import as_titled, is_short_month, joined, read_steps, refuse_wrapping
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def read_long(
     dayfirst: bool | None,
     decimal: str | None,
 ) -> "pd.Series":
-    """Rows with no date are left out, with a note, only if they are totals or hold no count."""
+    """Read a table that has a row for each date."""
     when, parts = choose_date(header, date, count)
     what = None if count is None else header.column(count)
     if when == what:
@@ -70,14 +71,8 @@ def read_long(
         raise _not_a_date(header.place(header.number, when), header.titles[when])
     if parts:
         notes.append(f"The dates are made from {some(header.titles[i] for i in parts.values())}.")
-    for number, row in rows:
-        if number in numbers:
-            continue
-        labelled = any(_FOOTER.match(plain(cell)) for cell in (row[when], next(filter(None, row))))
-        among = dated[0][0] < number < dated[-1][0] and re.search(r"\d", row[when])
-        if (is_number(row[what]) or among) and not (labelled and not re.match(r"\d", row[when])):
-            raise _not_a_date(header.place(number, when), row[when])
-        notes.append(f"Row {number} has no date, and was left out: {some(filter(None, row), 3)}.")
+    undated = [row for row in rows if row[0] not in numbers]
+    notes += _undated_rows(header, undated, when, what, range(dated[0][0], dated[-1][0]))
     places = [header.place(number, what) for number, _ in dated]
     columns = list(zip(*(row for _, row in dated), strict=False))
     others = [column for i, column in enumerate(columns) if i not in taken]
@@ -102,15 +97,7 @@ def read_wide(
     timed = set(header.times)
     refuse_several_series(header, rows, where, [None] * len(rows), timed)
     ((number, row),) = rows
-    notes: list[str] = []
-    for i, title in enumerate(header.titles):
-        misspelt = (first < i < last or re.search(r"\d[-/. ]\w+[-/. ]\d", title)) and is_number(
-            row[i]
-        )
-        if i not in timed and misspelt and not _FOOTER.match(plain(title)):
-            raise _not_a_date(header.place(header.number, i), title)
-        if i not in timed and i > first and row[i]:
-            notes.append(f"The column {code(title)} has no date, and was left out.")
+    notes = _undated_columns(header, row)
     places = [header.place(header.number, i) for i in header.times]
     times = _times([header.titles[i] for i in header.times], places, dayfirst, decimal, notes)
     seen: dict[object, str] = {}
@@ -127,6 +114,32 @@ def read_wide(
     return _series(header, times, cells, places, others, decimal, titles, notes)
 
 
+def _undated_rows(header: Header, rows: list[Row], when: int, what: int, dated: range) -> list[str]:
+    """Notes on the rows that are left out. They must be totals, or hold no count."""
+    notes = []
+    for number, row in rows:
+        labelled = any(_FOOTER.match(plain(cell)) for cell in (row[when], next(filter(None, row))))
+        is_footer = labelled and not re.match(r"\d", row[when])
+        misspelt = number in dated and re.search(r"\d", row[when])
+        if (is_number(row[what]) or misspelt) and not is_footer:
+            raise _not_a_date(header.place(number, when), row[when])
+        notes.append(f"Row {number} has no date, and was left out: {some(filter(None, row), 3)}.")
+    return notes
+
+
+def _undated_columns(header: Header, row: list[str]) -> list[str]:
+    """Notes on the columns that are left out. None may be a count under a misspelt date."""
+    notes, first, last = [], header.times[0], header.times[-1]
+    for i in sorted(set(range(len(header.titles))) - set(header.times)):
+        title = header.titles[i]
+        misspelt = first < i < last or re.search(r"\d[-/. ]\w+[-/. ]\d", title)
+        if misspelt and is_number(row[i]) and not _FOOTER.match(plain(title)):
+            raise _not_a_date(header.place(header.number, i), title)
+        if i > first and row[i]:
+            notes.append(f"The column {code(title)} has no date, and was left out.")
+    return notes
+
+
 def _not_a_date(place: str, cell: str) -> InputError:
     if is_short_month(cell):
         return InputError(
@@ -141,9 +154,11 @@ def _not_a_date(place: str, cell: str) -> InputError:
 
 def _check_widths(header: Header, rows: list[Row]) -> None:
     """A cell too many or too few moves counts into the wrong column."""
+    if header.table.sheet:
+        return
     width = len(header.titles)
     full = sum(len(row) >= width for _, row in rows) > 0.9 * len(rows)
-    for number, row in [] if header.table.sheet else rows:
+    for number, row in rows:
         if any(row[width:]):
             raise InputError(
                 f"Row {number} has more cells than the header. A number or name with a comma in "
@@ -181,10 +196,10 @@ def _series(
     import pandas as pd
 
     if all(map(is_missing, cells)):
-        formulas = " If they are formulas, open the workbook and save it." * bool(
-            header.table.sheet
-        )
-        raise InputError(f"Every count of `{titles[1]}` is blank.{formulas}")
+        message = f"Every count of `{titles[1]}` is blank."
+        if header.table.sheet:
+            message += " If they are formulas, open the workbook and save it."
+        raise InputError(message)
     if isinstance(times[0], dt.date):
         index = pd.DatetimeIndex([time.isoformat() for time in times], name="date")
     else:

@@ -17,7 +17,7 @@ from .layouts import read_long, read_wide
 if TYPE_CHECKING:
     import pandas as pd
 
-LIMIT = 500  # MB
+_MOST_MEGABYTES = 500
 
 
 def read_counts(
@@ -59,22 +59,10 @@ def read_counts(
         raise InputError(f"`dayfirst` must be True or False, not {dayfirst!r}.")
     if decimal not in (None, ".", ","):
         raise InputError(f'`decimal` must be "." or ",", not {decimal!r}.')
-    if not isinstance(where, Mapping | str | None) or (
-        isinstance(where, Mapping)
-        and any(isinstance(v, list | tuple | set) for v in where.values())
-    ):
-        raise InputError('`where` picks one series, as in where={"location": "Indonesia"}.')
-    chosen: Where = (
-        where
-        if where and isinstance(where, str)
-        else {
-            str(name): "" if value is None else str(value)
-            for name, value in dict(where or {}).items()
-        }
-    )
+    chosen = _as_where(where)
     date, count = (None if name is None else str(name) for name in (date, count))
     file = Path(os.path.expanduser(path))
-    tables = open_tables(file, encoding, megabytes=LIMIT)
+    tables = open_tables(file, encoding, megabytes=_MOST_MEGABYTES)
     names = [name for name in (date, count, *(() if isinstance(chosen, str) else chosen)) if name]
     try:
         header = find_header(_choose_sheet(tables, sheet, names), names)
@@ -91,6 +79,17 @@ def read_counts(
         return read_long(header, date, count, chosen, dayfirst, decimal)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
+
+
+def _as_where(where: object) -> Where:
+    """One name, or the text wanted under each title."""
+    if where is None or isinstance(where, str):
+        return where or {}
+    if isinstance(where, Mapping) and not any(
+        isinstance(value, list | tuple | set) for value in where.values()
+    ):
+        return {str(title): "" if value is None else str(value) for title, value in where.items()}
+    raise InputError('`where` picks one series, as in where={"location": "Indonesia"}.')
 
 
 def _choose_sheet(tables: list[Table], sheet: str | None, names: list[str]) -> Table:
@@ -118,4 +117,4 @@ def _has_series(table: Table, names: list[str]) -> bool:
     except InputError:
         return False
     counted = sum(any(map(is_number, row)) for row in header.sample)
-    return all(map(header.has, names)) and counted > (not header.times)
+    return all(map(header.has, names)) and counted >= (1 if header.times else 2)

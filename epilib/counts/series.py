@@ -11,6 +11,8 @@ from .dates import spelt
 if TYPE_CHECKING:
     import pandas as pd
 
+_WEEK = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+
 
 def daily(totals: "pd.Series", *, before: float | None = None, check: bool = True) -> "pd.Series":
     """The new cases on each day, from running totals. Weekly totals give each week's.
@@ -27,11 +29,11 @@ def daily(totals: "pd.Series", *, before: float | None = None, check: bool = Tru
     >>> cumulative(daily(totals)).tolist()
     [100, 104, 110, 130, 129]
     """
-    even = evenly_spaced(totals)
-    if check and "before" not in _recalled(totals):
+    even, memory = evenly_spaced(totals), _recalled(totals)
+    if check and "before" not in memory:
         _refuse_new_counts(even.dropna().to_numpy())
     if before is None:
-        before = _recalled(totals).get("before", 0 if even.iloc[0] == 0 else None)
+        before = memory.get("before", 0 if even.iloc[0] == 0 else None)
     new = even.diff()
     if before is not None:
         new.iloc[0] = even.iloc[0] - _number(before)
@@ -99,10 +101,9 @@ def weekly(daily: "pd.Series", *, ending: str = "Sunday", check: bool = True) ->
         )
     if check and "anchors" not in _recalled(daily):
         _refuse_totals(even.dropna().to_numpy())
-    names = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
-    if str(ending).title() not in names:
-        raise InputError(f"`ending` is a day of the week, not `{ending}`; {suggest(ending, names)}")
-    left = names.index(ending.title()) - days.day_of_week if dated else days[0] + 6 - days
+    if str(ending).title() not in _WEEK:
+        raise InputError(f"`ending` is a day of the week, not `{ending}`; {suggest(ending, _WEEK)}")
+    left = _WEEK.index(ending.title()) - days.day_of_week if dated else days[0] + 6 - days
     sums = even.groupby(days + left % 7 * day).sum(min_count=7).rename_axis(days.name)
     if sums.isna().all():
         raise InputError("No week has a count on all seven days. Use the daily counts as they are.")

@@ -8,10 +8,9 @@ from typing import Any
 
 from ..errors import InputError
 from .cells import is_number, plain, read_numbers
-from .dates import IN_FULL, UNITS, step_number, written
+from .dates import IN_FULL, SERIALS, UNITS, YEARS, step_number, written
 from .header import Header
 
-_SERIALS = (10_000, 80_000)  # 1927 to 2119, in a spreadsheet's count of days
 _LAST = {"day": 31, "week": 53, "month": 12}
 RESTARTS = "If the numbers start again each year or month, add columns headed `year` or `month`."
 
@@ -75,12 +74,12 @@ def read_steps(
         )
     steps = read_numbers(bare, places, [], decimal)
     for cell, place, step in zip(bare, places, steps, strict=True):
-        if step >= _SERIALS[1] or re.fullmatch(r"0[1-9]\d{2,}", cell):
+        if step >= SERIALS[1] or re.fullmatch(r"0[1-9]\d{2,}", cell):
             raise InputError(
                 f"{place} has {cell}, which is no day number or year. {IN_FULL} If it is a year "
                 "and then a week or month, head the column `week` or `month`."
             )
-    if min(steps) > _SERIALS[0]:
+    if min(steps) > SERIALS[0]:
         dates = [dt.date(1899, 12, 30) + dt.timedelta(int(step)) for step in steps]
         notes.append(f"The dates are a spreadsheet's serial numbers: {cells[0]} is {dates[0]}.")
         return dates
@@ -92,12 +91,12 @@ def _may_be_date(cell: str) -> bool:
     if not (found := re.fullmatch(r"(\d\d?|\d{4})[.,](\d\d?)", cell)):
         return False
     low, high = sorted(map(int, found.groups()))
-    return 0 < low <= 53 if high > 1500 else 0 < low <= 12 and high <= 31
+    return 0 < low <= 53 if high > YEARS[0] else 0 < low <= 12 and high <= 31
 
 
 def refuse_wrapping(times: list[Any], places: list[str]) -> None:
     """Sorting 51, 52, 1, 2 would put the end of an outbreak before its start."""
-    if isinstance(times[0], dt.date) or 1500 < min(times) <= max(times) < 2200:
+    if isinstance(times[0], dt.date) or YEARS[0] < min(times) <= max(times) < YEARS[1]:
         return
     jumps = [b - a for a, b in pairwise(times)] or [0]
     i = jumps.index(max(jumps, key=abs))

@@ -62,7 +62,6 @@ def jhu_covid(
     ('Utopia (sum of 2 provinces)', [3, 9])
     """
     import pandas as pd
-    import platformdirs
 
     if not isinstance(country, str) or not isinstance(province, str | None):
         raise InputError(
@@ -71,24 +70,13 @@ def jhu_covid(
     if not isinstance(timeout, int | float) or not 0 < timeout < 1e6:
         raise InputError(f"`timeout` must be a positive number of seconds, not {timeout!r}.")
     url = str(url or os.environ.get("EPILIB_JHU_URL") or URL)
-    folder = cache or os.environ.get("EPILIB_CACHE") or platformdirs.user_cache_dir("epilib")
-    file = Path(folder).expanduser() / f"jhu_{hashlib.sha256(url.encode()).hexdigest()[:8]}.csv"
-    own = os.path.isfile(url)
-    file = Path(url) if own else file
-    table = _table(file.read_bytes()) if os.path.isfile(file) else []
-    if own and not table:
-        raise InputError(f"{url} is not JHU's whole file as published. Try `epi.read_counts`.")
-    if not table:
-        content, failure = _download(url, timeout)
-        table = _table(content)
+    if os.path.isfile(url):
+        table = _table(Path(url).read_bytes())
         if not table:
-            raise InputError(
-                f"JHU's file could not be downloaded: {failure or _wrong(content)}. Try again when "
-                f"you are online, or download it by hand from {url} and save it as {file}. You can "
-                f'also read it from any folder: epi.read_counts("{URL.rpartition("/")[2]}", '
-                f"where={code(province if province and province != 'all' else country)})."
-            )
-        _keep(file, content)
+            raise InputError(f"{url} is not JHU's whole file as published. Try `epi.read_counts`.")
+    else:
+        place = province if province and province != "all" else country
+        table = _fetched(url, _cache_file(url, cache), timeout, place)
 
     header, *body = table
     rows, name, notes = _choose(body, country, province)
@@ -97,6 +85,28 @@ def jhu_covid(
     series = pd.Series(totals, pd.DatetimeIndex(map(str, dates), name="date"), name=name)
     series.attrs["notes"] = notes
     return series
+
+
+def _cache_file(url: str, cache: str | os.PathLike[str] | None) -> Path:
+    import platformdirs
+
+    folder = cache or os.environ.get("EPILIB_CACHE") or platformdirs.user_cache_dir("epilib")
+    return Path(folder).expanduser() / f"jhu_{hashlib.sha256(url.encode()).hexdigest()[:8]}.csv"
+
+
+def _fetched(url: str, file: Path, timeout: float, place: str) -> list[list[str]]:
+    """The rows kept in `file`, which is downloaded first if it is missing or damaged."""
+    if os.path.isfile(file) and (table := _table(file.read_bytes())):
+        return table
+    content, failure = _download(url, timeout)
+    if table := _table(content):
+        _keep(file, content)
+        return table
+    raise InputError(
+        f"JHU's file could not be downloaded: {failure or _wrong(content)}. Try again when you "
+        f"are online, or download it by hand from {url} and save it as {file}. You can also read "
+        f'it from any folder: epi.read_counts("{URL.rpartition("/")[2]}", where={code(place)}).'
+    )
 
 
 def _choose(

@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import nbformat
@@ -134,12 +135,8 @@ class Assignment:
         """The values cell as a student gets it: plain numbers, under a line that says whose."""
         lines = []
         for name, value in self.values(seed).items():
-            if (
-                name.startswith("_")
-                or name in ("SEED", "rng")
-                or callable(value)
-                or isinstance(value, type(ast))
-            ):
+            is_private = name.startswith("_") or name in ("SEED", "rng")
+            if is_private or callable(value) or isinstance(value, ModuleType):
                 continue
             text = pprint.pformat(value, width=88, compact=True, sort_dicts=False)
             try:

@@ -54,13 +54,11 @@ def pair_up(
 
 def _choose(assignment: Assignment, entry: Entry, files: list[Submission]) -> None:
     stamp = STAMP.search(assignment.values_source(entry.seed, entry.student.id))
-    problems = [
-        _problem(assignment, file, entry.student, stamp[3] if stamp else "") for file in files
-    ]
-    usable = [file for file, problem in zip(files, problems, strict=True) if not problem]
+    variant = stamp[3] if stamp else ""
+    judged = [(file, _problem(assignment, file, entry.student, variant)) for file in files]
+    usable = [file for file, problem in judged if not problem]
     if not usable:
-        faults = [f"{problem} ({file.name})" for file, problem in zip(files, problems, strict=True)]
-        entry.notes = faults or ["no submission"]
+        entry.notes = [f"{problem} ({file.name})" for file, problem in judged] or ["no submission"]
         return
     blank = [cell.source for cell in assignment.blank.cells if label(cell) != VALUES]
     worked = [f for f in usable if [c.source for c in f.cells if label(c) != VALUES] != blank]
@@ -71,7 +69,7 @@ def _choose(assignment: Assignment, entry: Entry, files: list[Submission]) -> No
         entry.notes.append(f"duplicate: marked {chosen.name}, the newest of {len(usable)}")
     entry.notes += [
         f"skipped {file.name}: {problem}"
-        for file, problem in zip(files, problems, strict=True)
+        for file, problem in judged
         if problem and problem != "not a notebook"
     ]
 
@@ -82,9 +80,8 @@ def _problem(assignment: Assignment, file: Submission, student: Student, variant
     code = " ".join(cell.source for cell in file.cells if cell.cell_type == "code")
     if file.assignment not in ("", assignment.name):
         return f"wrong assignment: it is {file.assignment:.60}"
-    if not file.assignment and 2 * len(assignment.answer_names & {*re.findall(r"\w+", code)}) < len(
-        assignment.answer_names
-    ):
+    answered = assignment.answer_names & set(re.findall(r"\w+", code))
+    if not file.assignment and 2 * len(answered) < len(assignment.answer_names):
         return "wrong assignment: it has few of this one's answers"
     if file.made_for not in ("", student.id):
         return f"not marked: it is the handout of id {file.made_for:.60}"

@@ -78,21 +78,14 @@ def write_tables(out: Path, assignment: Assignment, grades: Sequence[Grade]) -> 
 
 
 def _for_canvas(student: Student) -> list[str]:
-    columns = student.columns
     # Canvas matches on its own ID first, so anybody else's id there could mark the wrong person.
     if not student.from_canvas:
         return [student.name, "", student.id, "", ""]
-    return [
-        student.name,
-        *(columns.get(k, "") for k in ("id", "sisuserid", "sisloginid", "section")),
-    ]
+    keys = ("id", "sisuserid", "sisloginid", "section")
+    return [student.name, *(student.columns.get(key, "") for key in keys)]
 
 
 def _for_moodle(student: Student) -> list[str]:
-    email = student.columns.get("emailaddress") or student.columns.get("email", "")
-    column = "sisuserid" if student.from_canvas else "idnumber"
-    return [
-        student.columns.get(column, "" if student.from_canvas else student.id),
-        email,
-        student.name,
-    ]
+    cell = student.columns.get
+    number = cell("sisuserid", "") if student.from_canvas else cell("idnumber", student.id)
+    return [number, cell("emailaddress") or cell("email", ""), student.name]

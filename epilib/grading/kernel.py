@@ -75,10 +75,8 @@ class Kernel(Execute):
         found = {"ename": "the kernel", "evalue": "stopped"}
         if not self.lost:
             with self._watched():
-                reply = self.wait_for_reply(
-                    self.kc.execute("", silent=True, user_expressions=wanted)
-                )
-                found = reply["content"]["user_expressions"]["answer"]
+                request = self.kc.execute("", silent=True, user_expressions=wanted)
+                found = self.wait_for_reply(request)["content"]["user_expressions"]["answer"]
         if "data" not in found:
             raise StudentCodeError(f"{found['ename']}: {found['evalue']}")
         text = ast.literal_eval(found["data"]["text/plain"])  # type: ignore[index]

@@ -7,6 +7,7 @@ from html import escape
 
 from .assignment import Assignment, Part
 from .gradebook import Grade
+from .marking import Result
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 52rem; margin: 2rem auto; padding: 0 1rem }
@@ -18,31 +19,20 @@ blockquote { white-space: pre-wrap; margin: 0; padding: .2rem 1rem; border-left:
 
 def feedback(assignment: Assignment, grade: Grade) -> str:
     """What one student is sent."""
-    student, result = grade.student, grade.result
+    result = grade.result
     so_far = " so far: your written answer has yet to be marked" * grade.awaits_marking
     body = [
-        _tag("p", f"{student.name} ({student.id})"),
+        _tag("p", str(grade.student)),
         _tag("h2", f"{grade.score:g} out of {assignment.max_score:g}{so_far}"),
     ]
     if result is None:
         reasons = [note.split(" (")[0] for note in grade.notes]
         return _page(assignment.title, [*body, _list(reasons), _tag("p", "Ask your instructor.")])
 
-    def remark(part: Part) -> str:
-        if part.written:
-            answer = grade.written[part.name]
-            pending = "Not marked yet." * (answer.mark is None)
-            return answer.comment or pending if answer.answer else "Not answered."
-        return result.advice.get(part.name, "Right." if part.name in result.points else "Not run.")
-
-    rows = [
-        [
-            _title(assignment, part),
-            f"{grade.points[part.name]:g}\xa0/\xa0{part.points:g}",
-            remark(part),
-        ]
-        for part in assignment.parts
-    ]
+    rows = []
+    for part in assignment.parts:
+        points = f"{grade.points[part.name]:g}\xa0/\xa0{part.points:g}"
+        rows.append([_title(assignment, part), points, _remark(part, grade, result)])
     body.append(_table(["Question", "Points", "Remark"], rows))
     fatal = [note for note in result.notes if not note.startswith("the check of")]
     if problems := fatal + result.errors[:10]:
@@ -53,6 +43,15 @@ def feedback(assignment: Assignment, grade: Grade) -> str:
     return _page(assignment.title, body)
 
 
+def _remark(part: Part, grade: Grade, result: Result) -> str:
+    if not part.written:
+        return result.advice.get(part.name, "Right." if part.name in result.points else "Not run.")
+    written = grade.written[part.name]
+    if not written.answer:
+        return "Not answered."
+    return written.comment or ("Not marked yet." if written.mark is None else "")
+
+
 def summary(assignment: Assignment, grades: Sequence[Grade], strays: Sequence[str]) -> str:
     """For the instructor: what the class missed, most missed first, and what needs a look."""
     marked = [grade for grade in grades if grade.result]
@@ -61,34 +60,27 @@ def summary(assignment: Assignment, grades: Sequence[Grade], strays: Sequence[st
         scores = [grade.score for grade in marked]
         spread = f"from {min(scores):g} to {max(scores):g} out of {assignment.max_score:g}"
         body.append(_tag("p", f"The median is {statistics.median(scores):g}; scores run {spread}."))
-        rows = []
-        for part in assignment.parts:
-            judged = [
-                g for g in marked if not part.written or g.written[part.name].mark is not None
-            ]
-            missed = [grade for grade in judged if grade.points[part.name] < part.points]
-            reasons = Counter(g.result.advice.get(part.name) for g in missed if g.result)
-            usual = [f"({count}) {reason}" for reason, count in reasons.most_common(2) if reason]
-            row = [
-                _title(assignment, part),
-                f"{len(missed)}\xa0of\xa0{len(judged)}",
-                " ".join(usual),
-            ]
-            rows.append((len(missed), row))
-        ranked = [row for _, row in sorted(rows, key=lambda item: -item[0])]
-        body += [
-            _tag("h2", "What was missed"),
-            _table(["Question", "Missed by", "Most often"], ranked),
-        ]
-    if odd := [
-        [f"{g.student.name} ({g.student.id})", "; ".join(g.notes)] for g in grades if g.notes
-    ]:
+        body += [_tag("h2", "What was missed"), _missed(assignment, marked)]
+    if odd := [[str(grade.student), "; ".join(grade.notes)] for grade in grades if grade.notes]:
         body += [_tag("h2", "To look at"), _table(["Student", "Status"], odd)]
     if strays:
         body += [_tag("h2", "Files that match nobody on the roster"), _list(strays)]
     for scheme in assignment.mark_scheme:
         body += [_tag("h2", "Rubric for the written answer"), _tag("blockquote", scheme.strip())]
     return _page(f"{assignment.title}: class summary", body)
+
+
+def _missed(assignment: Assignment, marked: Sequence[Grade]) -> str:
+    rows = []
+    for part in assignment.parts:
+        judged = [g for g in marked if not part.written or g.written[part.name].mark is not None]
+        missed = [grade for grade in judged if grade.points[part.name] < part.points]
+        reasons = Counter(g.result.advice.get(part.name) for g in missed if g.result)
+        usual = " ".join(f"({n}) {reason}" for reason, n in reasons.most_common(2) if reason)
+        share = f"{len(missed)}\xa0of\xa0{len(judged)}"
+        rows.append((len(missed), [_title(assignment, part), share, usual]))
+    ranked = [row for _, row in sorted(rows, key=lambda item: -item[0])]
+    return _table(["Question", "Missed by", "Most often"], ranked)
 
 
 def _title(assignment: Assignment, part: Part) -> str:

@@ -1,4 +1,4 @@
-"""Find out whose each handed-in file is. Files are only ever read."""
+"""Collect the handed-in files, and find out whose each is. Files are only ever read."""
 
 import json
 import re
@@ -17,8 +17,10 @@ from .assignment import STAMP, Assignment
 from .roster import Student, words
 
 _LARGEST = 100_000_000  # bytes
+_TOO_LARGE = "unreadable: it is over 100 MB"
 _CANVAS = re.compile(r"([^\W\d_]*)_(?:late_)?(\d+)_\d{3,}_", re.I)
 _MOODLE = re.compile(r"([^/]+?)_\d+_assignsubmission_")
+_NOT_AN_ID = re.compile(r"(?i)\.ipynb.*|\(\d+\)|(assignment|homework|hw|week)[ _-]*\d{1,2}(?!\d)")
 _CLUTTER = re.compile(r"(^|/)(\.[^/]|__MACOSX/|Thumbs\.db|desktop\.ini)")
 
 
@@ -43,9 +45,8 @@ def collect(source: Path, ignore: Path) -> list[Submission]:
         return list(_from_file(source, source.name if source.suffix == ".ipynb" else ""))
     if not source.is_dir():
         raise InputError(f"There is no folder or zip {source}.")
-    files = [
-        p for p in sorted(source.rglob("*")) if p.is_file() and ignore not in p.resolve().parents
-    ]
+    files = [path for path in sorted(source.rglob("*")) if path.is_file()]
+    files = [path for path in files if ignore not in path.resolve().parents]
     named = [(path, path.relative_to(source).as_posix()) for path in files]
     return [s for path, name in named if not _CLUTTER.search(name) for s in _from_file(path, name)]
 
@@ -80,7 +81,7 @@ def _from_entry(
     if entry.is_dir() or _CLUTTER.search(inner.replace("../", "")):
         return
     if entry.file_size > _LARGEST:
-        yield Submission(name, modified, problem="unreadable: it is over 100 MB")
+        yield Submission(name, modified, problem=_TOO_LARGE)
         return
     try:
         with archive.open(entry) as file:
@@ -92,7 +93,7 @@ def _from_entry(
 def _read(content: bytes, submission: Submission) -> Submission:
     """Take what grading needs, and nothing else: editors add fields that nbformat would refuse."""
     if len(content) > _LARGEST:
-        submission.problem = "unreadable: it is over 100 MB"
+        submission.problem = _TOO_LARGE
         return submission
     try:
         notebook = json.loads(content)
@@ -102,9 +103,8 @@ def _read(content: bytes, submission: Submission) -> Submission:
             source = "".join(cell["source"]).replace("\r\n", "\n")
             kept = {"cell_type": cell["cell_type"], "source": source, "metadata": metadata}
             submission.cells.append(from_dict(kept))
-        submission.assignment = str(
-            notebook.get("metadata", {}).get("epilib", {}).get("assignment", "")
-        )
+        ours = notebook.get("metadata", {}).get("epilib", {})
+        submission.assignment = str(ours.get("assignment", ""))
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         submission.cells, submission.problem = [], "unreadable: not a valid notebook (broken JSON)"
     if stamp := STAMP.search("\n".join(cell.source for cell in submission.cells)):
@@ -151,9 +151,7 @@ def _spells(text: str, name: str) -> bool:
 
 def _named_in(text: str, students: Sequence[Student]) -> list[Student]:
     """Those whose id or whole name stands in `text`; if some have both, only they."""
-    text = re.sub(
-        r"(?i)\.ipynb.*|\(\d+\)|(assignment|homework|hw|week)[ _-]*\d{1,2}(?!\d)", " ", text
-    )
+    text = _NOT_AN_ID.sub(" ", text)
     found = words(text)
     spaced = f" {' '.join(found)} "
     scores = {}

@@ -45,9 +45,8 @@ def _encoded(value: Any) -> Any:
     if isinstance(value, Model):
         flows = [[f.source, f.target, f.rate, bool(f.infection)] for f in value.flows]
         where = {name.name: str(formula) for name, formula in value.system.where.items()}
-        return {
-            "model": [flows, dict(value.initial), dict(value.parameters), where, value.infected]
-        }
+        parts = [flows, dict(value.initial), dict(value.parameters), where, value.infected]
+        return {"model": parts}
     if isinstance(value, sp.Expr) and not value.is_Matrix and value.free_symbols:
         return str(value.xreplace({sp.E: sp.Symbol("exp(1)"), sp.I: sp.Symbol("sqrt(-1)")}))
     if hasattr(value, "tolist") and not isinstance(value, type):
@@ -63,7 +62,7 @@ def _encoded(value: Any) -> Any:
 def received(text: str, call: Callable[..., Any]) -> Any:
     """The grader's side. A function comes back as `call`, which asks the kernel again."""
 
-    def decoded(item: dict[str, Any]) -> Any:
+    def decoded(item: Any) -> Any:
         match item:
             case {"complex": [real, imaginary]}:
                 return np.complex128(real, imaginary)
@@ -75,17 +74,12 @@ def received(text: str, call: Callable[..., Any]) -> Any:
                 raise WrongAnswer(BLANK)
             case {"other": kind}:
                 raise WrongAnswer(f"An answer cannot be {kind!s:.40}.")
-        raise ValueError("not an answer")
-
-    def walk(item: Any) -> Any:
-        return (
-            decoded(item)
-            if isinstance(item, dict)
-            else [*map(walk, item)]
-            if isinstance(item, list)
-            else item
-        )
+            case dict():
+                raise ValueError("not an answer")
+            case list():
+                return [decoded(part) for part in item]
+        return item
 
     if len(text) > _LONGEST:
         raise WrongAnswer("The answer is far too large.")
-    return walk(json.loads(text))
+    return decoded(json.loads(text))

@@ -62,9 +62,8 @@ class WrittenSheet:
         if not answer:
             return Written("", 0.0)
         student = entry.student
-        identity = "\0".join(
-            [self.assignment.name, student.id, part.name, " ".join(answer.split())]
-        )
+        words = " ".join(answer.split())
+        identity = "\0".join([self.assignment.name, student.id, part.name, words])
         key = "k" + hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:12]
         if key not in self._marks:
             cells = [student.id, student.name, part.name, f"{part.points:g}", "", "", answer, key]
@@ -75,14 +74,14 @@ class WrittenSheet:
 
     def _answer(self, entry: Entry, part: Part) -> str:
         """What the student added to the answer's cell, and in cells of their own just below it."""
-        given = {
-            line.strip() for c in self.assignment.blank.cells for line in c.source.splitlines()
-        }
+        blank = self.assignment.blank
+        given = {line.strip() for cell in blank.cells for line in cell.source.splitlines()}
         lines, inside = [], False
         for cell in entry.submission.cells if entry.submission else []:
             own = [line for line in cell.source.splitlines() if line.strip() not in given]
             inside = label(cell) == part.name or (inside and not label(cell) and bool(own))
-            lines += own * inside
+            if inside:
+                lines += own
         return "\n".join(lines).replace("\0", "").strip()[:_LONGEST]
 
     def save(self) -> None:
