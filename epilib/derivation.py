@@ -6,9 +6,10 @@ from .algebra import shortest
 from .disease_free import nobody_left
 from .document import Document, in_words, plain
 from .model import Model
-from .nextgen import NextGeneration, Route, star, tidy
+from .nextgen import NextGeneration, star
 from .reproduction import split_terms
-from .typeset import Typesetter, fits_across, number, symbol
+from .routes import produced, write_routes
+from .typeset import Typesetter, fits_across, number, symbol, symbols_in_words
 
 
 def write_up(steps: NextGeneration) -> Document:
@@ -22,20 +23,13 @@ def _named(model: Model, name: str) -> str:
 
 
 class _Writer:
+    """A method for each numbered step."""
+
     def __init__(self, steps: NextGeneration) -> None:
         self.steps, self.board, self.model = steps, steps.board, steps.model
         self.names = [symbol(name) for name in self.model.infected]
         self.single = len(self.names) == 1
-        self.tex, self.inline = (
-            Typesetter(self.model.system),
-            Typesetter(self.model.system, slashes=True),
-        )
-        self.page = Document()
-        # Virions and bacteria are made by the infected, not entered by them.
-        infected = self.model.infected
-        moves = [flow for flow in self.model.flows if not flow.infection]
-        self.made = [f.target for f in moves if f.target in infected and f.source not in infected]
-        self.entries = sum(any(self.board.F[i, :]) for i in range(len(infected)))
+        self.tex, self.page = Typesetter(self.model.system), Document()
 
     def write(self) -> Document:
         sections = {
@@ -46,7 +40,7 @@ class _Writer:
             "$V$: how fast cases move on": self.transition,
             "$V^{-1}$: how long they stay": self.times,
             "$K$: the next generation": self.generation,
-            "$R_0$ and its routes": self.radius,
+            "$R_0$ and its routes": lambda: write_routes(self.page, self.steps),
             "The number": self.verdict,
         }
         for count, (title, section) in enumerate(sections.items(), start=1):
@@ -55,7 +49,7 @@ class _Writer:
         return self.page
 
     def value(self, formula: sp.Expr) -> str:
-        return number(float(sp.S(formula).xreplace(self.board.values)))
+        return number(self.board.value(formula))
 
     def matrix(self, left: str, matrix: sp.Matrix, entry_name: str) -> None:
         if fits_across(matrix):
@@ -76,7 +70,6 @@ class _Writer:
             if self.single
             else f"The infection is carried by {names}. Rows and columns below follow this order."
         )
-
         if twice := [f"${letter}$" for letter in "FVK" if letter in self.model.symbols]:
             self.page.text(
                 f"Take care with {in_words(twice)}: on the left of an equals sign, and in the "
@@ -132,10 +125,10 @@ class _Writer:
         else:
             self.page.text(opening)
         if state.totals:
-            totals = in_words(
-                [f"${self.tex(n)} = {number(v, 8)}$" for n, v in state.totals.items()]
+            totals = [f"${self.tex(n)} = {number(v, 8)}$" for n, v in state.totals.items()]
+            self.page.text(
+                f"The population keeps the size that it started with, {in_words(totals)}. So"
             )
-            self.page.text(f"The population keeps the size that it started with, {totals}. So")
         elif state.formulas is None:
             self.page.text("No formula for the solution came quickly. In numbers,")
         elif balances and not state.given:
@@ -151,10 +144,9 @@ class _Writer:
             self.page.text(f"This state holds only while ${zeros} = 0$.")
         if nobody_left(self.model, state):
             self.page.text(
-                "Even with no disease, everyone leaves the susceptible classes in the end, "
-                "so $R_0$ "
-                "will be zero. An outbreak can still come before that: for the risk today, use "
-                "the effective number, from a run's rt method."
+                "Even with no disease, everyone leaves the susceptible classes in the end, so "
+                "$R_0$ will be zero. An outbreak can still come before that: for the risk today, "
+                "use the effective number, from a run's rt method."
             )
 
     def definitions(self, matrix: sp.Matrix) -> list[str]:
@@ -164,13 +156,13 @@ class _Writer:
         ]
 
     def transmission(self) -> None:
+        if self.single:
+            meaning = "This is the rate at which one case makes new ones."
+        else:
+            meaning = "Row $i$, column $j$ is how fast one person in $j$ makes cases in $i$."
         self.page.text(
             r"Differentiate $\mathcal{F}$ with respect to the infected, at the disease-free state. "
-            + (
-                "This is the rate at which one case makes new ones."
-                if self.single
-                else "Row $i$, column $j$ is how fast one person in $j$ makes cases in $i$."
-            )
+            + meaning
         )
         self.matrix("F", self.board.F, "F")
         if sums := self.definitions(self.board.F):
@@ -214,111 +206,18 @@ class _Writer:
             ]
             readings.append(f"A new case in ${self.names[j]}$ can expect {in_words(stays)}.")
         self.page.bullets(readings)
-        if self.made:
-            made = in_words([f"${symbol(str(name))}$" for name in dict.fromkeys(self.made)])
+        if made := produced(self.model):
             self.page.text(
-                f"A case produces {made} rather than moving there, so that entry is the number "
-                "produced, times how long each lasts."
+                f"A case produces {symbols_in_words(made)} rather than moving there, so that "
+                "entry is the number produced, times how long each lasts."
             )
 
     def generation(self) -> None:
-        self.page.text(
-            "A rate of infecting, times a time, is a number of cases."
-            + " Row $i$, column $j$ counts those in $i$ caused by one who began in $j$."
-            * (not self.single)
-        )
+        meaning = "A rate of infecting, times a time, is a number of cases."
+        if not self.single:
+            meaning += " Row $i$, column $j$ counts those in $i$ caused by one who began in $j$."
+        self.page.text(meaning)
         self.matrix("K = F V^{-1}", self.steps.K if self.board.K is None else self.board.K, "K")
-
-    def radius(self) -> None:
-        board = self.board
-        if board.r0 is None:
-            self.page.text(
-                "$R_0$ is the largest eigenvalue of $K$. No closed form for it came quickly, so it "
-                "is computed as a number."
-            )
-        else:
-            self.page.text(self.reason())
-            forms = [board.r0]
-            if self.steps.closed_form:
-                forms.append(tidy(board.in_full(board.r0), board.values))
-            lines = [f"&= {form}" for form in dict.fromkeys(map(self.tex, forms))]
-            self.page.aligned(["R_0 " + lines[0], *lines[1:]])
-        if not board.routes:
-            return
-        additive = [shape for _, shape in board.blocks] == ["rank one"]
-        if len(board.routes) == 1:
-            self.page.text("There is one route of transmission.")
-        else:
-            parts = "$R_0$ is the sum of" if additive else "These entries of $K$ are made of"
-            self.page.text(f"{parts} {len(board.routes)} routes of transmission.")
-        if additive and self.entries > 1:
-            self.page.text("Each is a loop: it counts the new cases that begin where this one did.")
-        self.page.bullets([self.read(route, additive) for route in board.routes])
-
-    def reason(self) -> str:
-        """Why the largest eigenvalue is the formula that follows."""
-        if self.single:
-            return "With one infected class, $K$ is $R_0$ itself."
-        reasons = ["$R_0$ is the largest eigenvalue of $K$."]
-        if not self.board.blocks:
-            reasons.append("No chain of infection can continue, so every eigenvalue is zero.")
-        if len(self.board.blocks) > 1:
-            reasons.append(
-                "$K$ falls into groups that cannot both infect each other, as competing "
-                "strains do. "
-                "Each has its own number, and the greatest decides."
-            )
-        for block, shape in self.board.blocks:
-            names = in_words([f"${self.names[i]}$" for i in block])
-            if len(block) == 1:
-                reasons.append(
-                    f"Cases that begin in {names} renew themselves by its diagonal entry."
-                )
-                if self.entries == 1:
-                    reasons[-1] = (
-                        f"Every case begins in {names}, so all other rows of $K$ are zero, and the "
-                        "only eigenvalue that is not zero is the diagonal entry of that row."
-                    )
-                continue
-            reasons.append(
-                {
-                    "rank one": f"The rows for {names} are multiples of one another, so they have "
-                    "one eigenvalue that is not zero: the sum of their diagonal entries.",
-                    "cycle": f"Infection passes round {names} in turn, so the growth per "
-                    "generation is the geometric mean of those steps.",
-                    "pair": f"For {names} it is the larger root of a quadratic, the characteristic "
-                    "equation of their two rows and columns.",
-                }[shape]
-            )
-        return " ".join(reasons)
-
-    def read(self, route: Route, additive: bool) -> str:
-        """A route in words, then as a product."""
-        start, infector, flow = symbol(route.start), symbol(route.infector), route.flow
-        whom = f" in ${symbol(flow.source)}$" if flow.source else " at risk"
-        where = "" if self.entries == 1 else f", sending them to ${symbol(str(flow.target))}$,"
-        factors = [route.stay, route.rate]
-        journey = f"A case in ${start}$ stays"
-        if route.start != route.infector:
-            factors.insert(0, route.chance)
-            reaches = (
-                f"with chance ${self.inline(route.chance)}$" if route.chance != 1 else "for certain"
-            )
-            journey = f"A case in ${start}$ reaches ${infector}$ {reaches}, stays"
-            if self.made:
-                amount = self.inline(route.chance)
-                journey = (
-                    f"A case in ${start}$ gives rise to ${amount}$ in ${infector}$. Each stays"
-                )
-        share = ""
-        if additive and len(self.board.routes) > 1 and self.steps.value:
-            share = rf", or ${100 * route.value / self.steps.value:.3g}\%$ of $R_0$"
-        product = r" \times ".join(self.value(factor) for factor in factors)
-        return (
-            f"{journey} for a time ${self.inline(route.stay)}$, and infects those{whom}{where} "
-            f"at the rate ${self.inline(route.rate)}$. "
-            f"That makes ${product} = {number(route.value)}$ new cases{share}."
-        )
 
     def verdict(self) -> None:
         value = self.steps.value

@@ -15,6 +15,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.patches import FancyBboxPatch, Polygon
 
 from . import layout, palette
+from .placement import Link
 from .system import System, shared
 from .typeset import Typesetter, symbol
 
@@ -37,13 +38,14 @@ class _Words(NamedTuple):
 
 def description(system: System) -> str:
     """The diagram in one line of words, for those who cannot see it."""
-    flows = [
-        (f"{source} to {target}" if source and target else "")
-        + (f"into {target}" if not source else f"out of {source}" if not target else "")
-        + f" at rate {' + '.join(_typed(system, i) for i in indices)}"
-        + " (new infections)" * infection
-        for (source, target, infection), indices in _arrows(system).items()
-    ]
+    flows = []
+    for (source, target, infection), indices in _arrows(system).items():
+        if source and target:
+            way = f"{source} to {target}"
+        else:
+            way = f"out of {source}" if source else f"into {target}"
+        kind = " (new infections)" if infection else ""
+        flows.append(f"{way} at rate {_typed(system, indices)}{kind}")
     return f"Flow diagram of {', '.join(system.compartments)}: {'; '.join(flows)}."
 
 
@@ -88,8 +90,9 @@ def _arrows(system: System) -> dict[_Arrow, list[int]]:
     return arrows
 
 
-def _typed(system: System, index: int) -> str:
-    return " ".join(system.flows[index].rate.split())
+def _typed(system: System, flows: list[int]) -> str:
+    """The sum of these flows' rates, as the user typed them."""
+    return " + ".join(" ".join(system.flows[i].rate.split()) for i in flows)
 
 
 def _font(points: int) -> FontProperties:
@@ -103,12 +106,11 @@ def _words(plain: str, points: int, latex: str = "") -> _Words:
     glyphs = get_font(findfont(font)).get_charmap()
     text = "".join(c if ord(c) in glyphs else ascii(c)[1:-1] for c in plain)
     is_math = bool(latex) and all(ord(c) in glyphs for c in latex)
+    if is_math:  # a slash set tight against an italic I looks like another I
+        text = "$" + latex.replace("/", r"\hspace{0.12}/\hspace{0.12}") + "$"
+    measure = RendererAgg(1, 1, _DPI).get_text_width_height_descent
     try:
-        if is_math:  # a slash set tight against an italic I looks like another I
-            text = "$" + latex.replace("/", r"\hspace{0.12}/\hspace{0.12}") + "$"
-        width, height, _ = RendererAgg(1, 1, _DPI).get_text_width_height_descent(
-            text, font, is_math
-        )
+        width, height, _ = measure(text, font, is_math)
     except ValueError:
         return _words(plain, points)
     # Text is a few per cent wider or narrower at other resolutions.
@@ -122,7 +124,7 @@ def _plan(system: System) -> tuple[dict[str, _Words], list[_Words], list[_Words]
     typeset, arrows = Typesetter(system, slashes=True), _arrows(system)
     names = {name: _words(name, _CLASS_POINTS, symbol(name)) for name in system.compartments}
     sizes = {name: complex(max(54, w.size.real + 22), 42) for name, w in names.items()}
-    typed = [" + ".join(_typed(system, i) for i in flows) for flows in arrows.values()]
+    typed = [_typed(system, flows) for flows in arrows.values()]
     latex = [
         typeset.signed_sum(system.written_rates[i] for i in flows) for flows in arrows.values()
     ]
@@ -138,7 +140,7 @@ def _plan(system: System) -> tuple[dict[str, _Words], list[_Words], list[_Words]
         marks = {i: f"[{n}]" for n, i in enumerate(sorted(numbered), 1)}
         labels = [_words(marks[i], _RATE_POINTS) if i in marks else r for i, r in enumerate(rates)]
         links = [
-            layout.Link(arrow.source, arrow.target, label.size, weight)
+            Link(arrow.source, arrow.target, label.size, weight)
             for arrow, label, weight in zip(arrows, labels, weights, strict=True)
         ]
         cells = cells or layout.grid(sizes, links)

@@ -46,6 +46,15 @@ class Board:
     blocks: tuple[tuple[tuple[int, ...], str], ...] = ()  # of K: its classes, and its shape
     routes: tuple[Route, ...] = ()
 
+    @property
+    def entries(self) -> int:
+        """How many classes a new case can begin in."""
+        return sum(any(self.F[i, :]) for i in range(self.F.rows))
+
+    def value(self, formula: sp.Expr) -> float:
+        """Put the numbers into a formula."""
+        return float(sp.S(formula).xreplace(self.values))
+
     def in_full(self, formula: Any) -> Any:
         """Write out the short names and the stars."""
         return formula.xreplace(self.short_names).xreplace(self.stars)
@@ -88,9 +97,8 @@ class NextGeneration:
         return write_up(self).markdown()
 
     def __repr__(self) -> str:
-        return (
-            f"R0 = {self.r0} = {self.value:.6g}" if self.closed_form else f"R0 = {self.value:.6g}"
-        )
+        formula = f"{self.r0} = " if self.closed_form else ""
+        return f"R0 = {formula}{self.value:.6g}"
 
 
 def next_generation(model: Model, disease_free: Mapping[str, Any] | None = None) -> NextGeneration:
@@ -145,14 +153,10 @@ def _has_stars(board: Board) -> bool:
     return board.r0 is not None and board.r0.xreplace(board.short_names).has(*board.stars)
 
 
-def _starred(model: Model, state: DiseaseFree) -> dict[sp.Symbol, sp.Expr]:
-    sizes = state.formulas or state.sizes
-    return {model.symbols[n]: star(n) if size != 0 else sp.S.Zero for n, size in sizes.items()}
-
-
 def _set_out(model: Model, state: DiseaseFree) -> Board:
     """Write down F and V at the disease-free state, and name the sums that would recur."""
-    system, linear, starred = model.system, linearise(model), _starred(model, state)
+    system, linear, sizes = model.system, linearise(model), state.formulas or state.sizes
+    starred = {model.symbols[n]: star(n) if size != 0 else sp.S.Zero for n, size in sizes.items()}
     values = {**model.substitutions, **state.totals}
     values |= {star(name): size for name, size in state.sizes.items()}
     formulas = state.formulas or {name: sp.Float(size) for name, size in state.sizes.items()}
@@ -216,9 +220,8 @@ def _blocks(generation: sp.Matrix) -> list[tuple[int, ...]]:
 
 def _shape(block: sp.Matrix) -> str:
     symbols = sorted(block.free_symbols, key=str)
-    point = dict(
-        zip(symbols, np.random.default_rng(0).uniform(0.2, 0.8, len(symbols)), strict=True)
-    )
+    draws = np.random.default_rng(0).uniform(0.2, 0.8, len(symbols))
+    point = dict(zip(symbols, draws, strict=True))
     if np.linalg.matrix_rank(np.array(block.xreplace(point), dtype=float), rtol=1e-11) == 1:
         return "rank one"
     if sum(entry != 0 for entry in block) == block.rows:
@@ -253,7 +256,7 @@ def _routes(model: Model, board: Board, inverse: sp.Matrix) -> list[Route]:
                     rate = sp.factor_terms(sp.S(slopes[row, j].xreplace(at_rest))).xreplace(sums)
                     if rate != 0 and inverse[j, start] != 0:
                         chance = tidy(inverse[j, start] / inverse[j, j], board.values)
-                        value = float((rate * inverse[j, start]).xreplace(board.values))
+                        value = board.value(rate * inverse[j, start])
                         route = (names[start], infector, flow, rate, chance, inverse[j, j], value)
                         routes.append(Route(*route))
     return routes

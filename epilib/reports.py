@@ -10,16 +10,17 @@ from .document import Document, in_words, plain
 from .equilibrium import Equilibria, Equilibrium
 from .sensitivity import Elasticities
 from .stability import Factor, Stability, jacobian
-from .typeset import Typesetter, fits_across, number, symbol
+from .typeset import Typesetter, fits_across, number, symbol, symbols_in_words
 
 
 def equilibria_table(found: Equilibria) -> Document:
     """A column for each equilibrium, and then the formulas."""
     model, page = found.model, Document()
     tex = Typesetter(model.system)
-    titles = [_kind(equilibrium) for equilibrium in found]
+    kinds = [_kind(equilibrium) for equilibrium in found]
     titles = [
-        t + f" {titles[: i + 1].count(t)}" * (titles.count(t) > 1) for i, t in enumerate(titles)
+        kind if kinds.count(kind) == 1 else f"{kind} {kinds[: i + 1].count(kind)}"
+        for i, kind in enumerate(kinds)
     ]
     rows = [
         [f"${symbol(n)}$", *(f"${number(e.state[n], 6)}$" for e in found)]
@@ -77,10 +78,10 @@ def stability_working(stability: Stability) -> Document:
         return page
     page.text(f"At {where} it is")
     page.math(f"J = {_numbers(stability.jacobian)}")
-    if dropped := [f"${symbol(n)}$" for n in model.compartments if n not in stability.kept]:
+    if dropped := [name for name in model.compartments if name not in stability.kept]:
         page.text(
-            f"A conserved total fixes {in_words(dropped)} once the other classes are known. "
-            "Each such total gives $J$ an eigenvalue of zero, which is no instability. "
+            f"A conserved total fixes {symbols_in_words(dropped)} once the other classes are "
+            "known. Each such total gives $J$ an eigenvalue of zero, which is no instability. "
             "Substituting it leaves"
         )
         page.math(_numbers(stability.reduced))
@@ -90,19 +91,12 @@ def stability_working(stability: Stability) -> Document:
         page.text(
             "The Jacobian is block triangular, so each group of classes gives its own factor:"
         )
-    page.aligned(
-        rf"{', '.join(map(symbol, factor.classes))}: \quad & {line}"
-        if not i
-        else rf"& \quad {line}"
-        for factor in stability.factors
-        for i, line in enumerate(_polynomial(factor))
-    )
+    page.aligned(line for factor in stability.factors for line in _polynomial(factor))
     page.heading("3. The Routh-Hurwitz conditions")
     page.text(
-        r"Every root of $\lambda^n + a_1 \lambda^{n-1} + \dots + a_n$ has a negative real "
-        r"part exactly "
-        "when all the coefficients are positive, and, from degree 3 on, certain determinants made "
-        "from them are too."
+        r"Every root of $\lambda^n + a_1 \lambda^{n-1} + \dots + a_n$ has a negative real part "
+        "exactly when all the coefficients are positive, and, from degree 3 on, certain "
+        "determinants made from them are too."
     )
     if any(len(factor.classes) > 3 for factor in stability.factors):
         page.text(
@@ -124,29 +118,27 @@ def _symbolic_jacobian(stability: Stability) -> sp.Matrix:
 
 
 def _numbers(matrix: np.ndarray) -> str:
-    if len(matrix) > 6:  # powers of ten would not fit across
-        rows = [
-            " & ".join(
-                rf"\mathrm{{{entry + 0.0:.3g}}}".replace("e-0", r"e\text{-}") for entry in row
-            )
-            for row in matrix
-        ]
-    else:
-        rows = [" & ".join(number(entry) for entry in row) for row in matrix]
+    entry = _narrow_number if len(matrix) > 6 else number  # powers of ten would not fit across
+    rows = [" & ".join(map(entry, row)) for row in matrix]
     return r"\begin{pmatrix} " + r" \\ ".join(rows) + r" \end{pmatrix}"
 
 
+def _narrow_number(value: float) -> str:
+    return rf"\mathrm{{{value + 0.0:.3g}}}".replace("e-0", r"e\text{-}")
+
+
 def _polynomial(factor: Factor) -> list[str]:
-    """Its terms, four to a line."""
-    powers = [
-        {0: "", 1: r"\lambda"}.get(n, rf"\lambda^{{{n}}}") for n in range(len(factor.classes) + 1)
-    ]
+    """Its classes, and then its terms, four to a line."""
+    degree = len(factor.classes)
+    powers = [{0: "", 1: r"\lambda"}.get(n, rf"\lambda^{{{n}}}") for n in range(degree + 1)]
     terms = [powers.pop()] + [
         rf"{'-' if a < 0 else '+'} {number(abs(a))}\,{power}"
         for a, power in zip(factor.coefficients, reversed(powers), strict=True)
         if a
     ]
-    return [" ".join(terms[i : i + 4]) for i in range(0, len(terms), 4)]
+    first, *rest = (" ".join(terms[i : i + 4]) for i in range(0, len(terms), 4))
+    classes = ", ".join(map(symbol, factor.classes))
+    return [rf"{classes}: \quad & {first}", *(rf"& \quad {line}" for line in rest)]
 
 
 def _conditions(factor: Factor) -> str:
@@ -169,18 +161,16 @@ def _verdict(stability: Stability) -> str:
         )
     if stability.verdict == "marginal":
         return (
-            f"{along}The equilibrium is marginal. No real part is positive, but one is zero, "
-            "so the "
-            "linear terms cannot decide: the nonlinear ones do."
+            f"{along}The equilibrium is marginal. No real part is positive, but one is zero, so "
+            "the linear terms cannot decide: the nonlinear ones do."
         )
     if not deciding.size:
         return "Nothing moves at all, so every state is at rest."
     leading = deciding[0]
     pace = f"by a factor $e$ every ${number(1 / abs(leading.real), 3)}$ {unit}"
     if leading.imag:
-        pace += (
-            f", while oscillating with a period of ${number(2 * math.pi / leading.imag, 3)}$ {unit}"
-        )
+        period = number(2 * math.pi / leading.imag, 3)
+        pace += f", while oscillating with a period of ${period}$ {unit}"
     if stability.verdict == "stable":
         return f"{along}The equilibrium is stable. The slowest disturbance shrinks {pace}."
     return f"{along}The equilibrium is unstable. The fastest disturbance grows {pace}."
@@ -192,18 +182,13 @@ def elasticities_table(found: Elasticities) -> Document:
     tex = Typesetter(model.system)
     rows = []
     for name, value in found.items():
-        formula = found.formulas.get(name)
-        readable = formula is not None and sp.count_ops(formula) <= 30
         if value:
-            rows.append(
-                [
-                    f"${symbol(name)}$",
-                    plain(model.parameter_info[name].meaning),
-                    f"${number(value)}$",
-                    rf"$\displaystyle {tex(formula)}$" if readable else "",
-                ]
-            )
+            formula = found.formulas.get(name)
+            readable = formula is not None and sp.count_ops(formula) <= 30
+            shown = rf"$\displaystyle {tex(formula)}$" if readable else ""
+            meaning = plain(model.parameter_info[name].meaning)
+            rows.append([f"${symbol(name)}$", meaning, f"${number(value)}$", shown])
     page.table(["Parameter", "Meaning", "Elasticity", "Formula"], rows)
-    if unmoved := [f"${symbol(name)}$" for name, value in found.items() if not value]:
-        page.text(f"The elasticity is zero for {in_words(unmoved)}.")
+    if unmoved := [name for name, value in found.items() if not value]:
+        page.text(f"The elasticity is zero for {symbols_in_words(unmoved)}.")
     return page

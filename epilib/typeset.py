@@ -7,13 +7,14 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
+from .document import in_words
 from .names import GREEK, spelt_out
 from .system import System
 
 _LETTER = {name: letter for letter, name in GREEK.items() if name != "omicron"}
 
 
-def split_name(name: str) -> tuple[str, str]:
+def _split_name(name: str) -> tuple[str, str]:
     """Split a name into its stem and subscript: `beta1`, `I_h` and `Vs` all have both."""
     name = spelt_out(name)
     for pattern in (r"([^_]+)_(.+)", r"(\D+)(\d+)", r"([A-Z])([A-Za-z])"):
@@ -24,7 +25,7 @@ def split_name(name: str) -> tuple[str, str]:
 
 def letters(name: str) -> tuple[str, str]:
     """The stem and subscript in Unicode, for places that cannot show LaTeX."""
-    stem, subscript = split_name(name)
+    stem, subscript = _split_name(name)
     return _LETTER.get(stem, stem), _LETTER.get(subscript, subscript)
 
 
@@ -41,9 +42,14 @@ def symbol(name: str) -> str:
         escaped = text.replace("_", r"\_")
         return escaped if len(text) == 1 or text.isdigit() else rf"\mathrm{{{escaped}}}"
 
-    stem, subscript = split_name(name.removesuffix("*"))
+    stem, subscript = _split_name(name.removesuffix("*"))
     star = "^{*}" if name.endswith("*") else ""
     return word(stem) + (f"_{{{word(subscript)}}}" if subscript else "") + star
+
+
+def symbols_in_words(names: Iterable[str]) -> str:
+    """Names as a sentence lists them: "$S$, $E$ and $I$"."""
+    return in_words([f"${symbol(name)}$" for name in names])
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -62,9 +68,8 @@ def fits_across(matrix: sp.Matrix) -> bool:
     """Will the matrix fit the width of a page? Judged roughly, by counting symbols."""
 
     def width(entry: sp.Expr) -> int:
-        return max(
-            sum(node.is_Atom for node in sp.preorder_traversal(side)) for side in sp.fraction(entry)
-        )
+        sides = map(sp.preorder_traversal, sp.fraction(entry))
+        return max(sum(node.is_Atom for node in side) for side in sides)
 
     columns = [max(map(width, matrix[:, j])) + 1.5 for j in range(matrix.cols)]
     return sum(columns) <= 50 and matrix.cols <= 10
@@ -163,9 +168,8 @@ class Typesetter(LatexPrinter):
 
     def _print_MatrixBase(self, expr: sp.MatrixBase) -> str:
         # Matrices shrink fractions until they cannot be read from the back of a room.
-        rows = [
-            " & ".join(map(self._print, row)).replace(r"\frac", r"\dfrac") for row in expr.tolist()
-        ]
+        rows = [" & ".join(map(self._print, row)) for row in expr.tolist()]
+        rows = [row.replace(r"\frac", r"\dfrac") for row in rows]
         gap = r" \\[2ex] " if any(r"\dfrac" in row for row in rows) else r" \\ "
         return rf"\begin{{pmatrix}} {gap.join(rows)} \end{{pmatrix}}"
 
