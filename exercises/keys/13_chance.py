@@ -1,4 +1,4 @@
-from math import exp
+from math import exp, log
 
 import numpy as np
 from scipy.special import lambertw
@@ -20,6 +20,7 @@ CHECKS = {
             (1 - exp(-1.2), "That is the chance that something does happen."),
             (exp(-0.8), "A recovery is an event too."),
             (exp(-0.6), "There are two infectious people."),
+            (exp(-0.7), "Beta and gamma are rates for one case. Use those of the whole town."),
             (exp(-1.4), "Not everybody is susceptible."),
             (1 / 1.2, "That is the mean wait, in days."),
         ],
@@ -42,10 +43,13 @@ CHECKS = {
             ),
             (lambda rates, u: np.sum(np.cumsum(rates) <= u), "Multiply u by the total rate."),
         ],
+        hint="Return one whole number, the position, and not an array.",
     ),
     "visitors": Number(
         14,
+        rel=3e-3,
         mistakes=[
+            (log(0.05) / log(0.8), "Visitors come in whole numbers. Round up."),
             (13, "That falls just short. Round up."),
             (2, "Each tree dies with the chance 1/R0, and not 1 - 1/R0."),
             (5, "The chances of survival do not add. Multiply the chances of dying out."),
