@@ -38,9 +38,12 @@ CHECKS = {
     ),
     "levels": Array(
         LEVELS,
-        rel=3e-3,
+        rel=5e-3,
         any_order=True,
-        mistakes=[([-x for x in LEVELS], "Shares cannot be negative. Check the sign of B.")],
+        mistakes=[
+            ([-x for x in LEVELS], "Shares cannot be negative. Check the sign of A2."),
+            (np.roots([1.8, -1.08, 0.1]), "That keeps the lesson's u, which depends on sigma."),
+        ],
     ),
     "branch": Formula(
         "1 / ((1 + a * I) * (1 - I))",
@@ -87,6 +90,7 @@ CHECKS = {
         rel=3e-3,
         mistakes=[
             ([2.4, 2 * pi / 0.0128], "The coefficient of lambda is the square of omega."),
+            ([2.4, sqrt(0.0128)], "The second number is omega. How long does one turn take?"),
             ([2.4, 1 / sqrt(0.0128)], "One turn is 2 pi radians."),
         ],
     ),

@@ -8,7 +8,7 @@ VALUES = {"N": 10_000, "beta": 0.15, "alpha": 0.1, "gamma": 0.1, "p": 0.1, "delt
 VALUES |= {"omega": 0.01, "tau": 0.4, "h": 10, "xi": 1, "c": 0.5, "k": 0.5}
 
 
-def town(treated="tau * I / (1 + I / h)", recovered="(1 - p) * gamma * I", shedder=None):
+def town(treated="tau * I / (1 + I / h)", recovered="(1 - p) * gamma * I", shedders=(None, None)):
     flows = [
         Flow("S", "I", "(beta * I + alpha * W) * S / N", infection=True),
         Flow("I", "C", "p * gamma * I"),
@@ -16,8 +16,8 @@ def town(treated="tau * I / (1 + I / h)", recovered="(1 - p) * gamma * I", shedd
         Flow("I", "R", treated),
         Flow("C", "R", "delta * C"),
         Flow("R", "S", "omega * R"),
-        Flow(shedder, "W", "xi * I"),
-        Flow(None, "W", "c * xi * C"),
+        Flow(shedders[0], "W", "xi * I"),
+        Flow(shedders[1], "W", "c * xi * C"),
         Flow("W", None, "k * W"),
     ]
     start = {"S": 9999, "I": 1, "C": 0, "R": 0, "W": 0}
@@ -45,13 +45,13 @@ def first_step(q):
 
 FOLD = minimize_scalar(lambda I: -clinic_at(I), bounds=(1, 700), method="bounded")
 EVIDENCE = {
-    "a": "For (a), look at the water's share in exercise 3.",
-    "b": "For (b), try several numbers of arrivals in the explorer.",
-    "c": "For (c), compare a half with the cut in exercise 3.",
-    "d": "For (d), which states its ranges, one set with R0 > 1 would be a counterexample.",
-    "e": "For (e), ask whether R0 is all that h could change.",
-    "f": "For (f), look at exercise 6.",
-    "g": "For (g), look at both seasons.",
+    "a": "Claim (a) turns on exercise 3.",
+    "b": "Claim (b) turns on what the explorer shows.",
+    "c": "Claim (c) turns on the cut in exercise 3.",
+    "d": "Claim (d) states its ranges, so one set with R0 > 1 would be a counterexample.",
+    "e": "Claim (e) turns on whether R0 is all that h could change.",
+    "f": "Claim (f) turns on exercise 6.",
+    "g": "Claim (g) turns on exercises 2 and 5.",
 }
 
 CHECKS = {
@@ -60,7 +60,10 @@ CHECKS = {
         mistakes=[
             (town(treated="tau * I + 0 * h"), "Your clinic never fills up."),
             (town(recovered="gamma * I"), "Those who become carriers do not also go to R."),
-            (town(shedder="I"), "Shedding does not take a person out of I."),
+            *[
+                (town(shedders=sources), "Does shedding remove a person from their class?")
+                for sources in [("I", None), ("I", "C")]
+            ],
         ],
     ),
     "R0": Formula(
@@ -80,7 +83,10 @@ CHECKS = {
     "water": Number(
         0.625,
         rel=3e-3,
-        mistakes=[(0.5, "Count the carriers' doses too, and divide the water's part by R0.")],
+        mistakes=[
+            (0.5, "Count the carriers' doses too, and divide the water's part by R0."),
+            (0.375, "That is the share that passes by contact."),
+        ],
     ),
     "cut": Number(
         8 / 15,
@@ -99,7 +105,10 @@ CHECKS = {
     "burden": Number(
         brentq(lambda I: clinic_at(I) - 10, FOLD.x, 700),
         rel=3e-3,
-        mistakes=[(0, "That state is stable, but is it the only one?")],
+        mistakes=[
+            (0, "That state is stable, but is it the only one?"),
+            (brentq(lambda I: clinic_at(I) - 10, 1, FOLD.x), "Is that equilibrium stable?"),
+        ],
     ),
     "clinic": Number(
         -FOLD.fun,
@@ -110,7 +119,7 @@ CHECKS = {
         brentq(first_step, 0, 0.99),
         rel=3e-3,
         mistakes=[
-            (1 / 1.8, "1 / R0 is for one infected class, left at a constant rate."),
+            (1 / 1.8, "1 / R0 needs spread as even as SIR's. Doses and carriers change that."),
             (1, "That is the dry season's answer."),
         ],
     ),
