@@ -22,9 +22,10 @@ def made_up(days=140):
     return pd.Series(counts, pd.date_range("2021-05-17", periods=days, name="date"), name="cases")
 
 
-def run(line, until=None):
+def run(line, until=None, really_new=False):
     """Run the cells with `line` for the marked one, stopping before the cell that has `until`."""
-    sources = [cell.source for cell in cells(NOTEBOOK, "code")]
+    choice = ("really_new = False", f"really_new = {really_new}")
+    sources = [cell.source.replace(*choice) for cell in cells(NOTEBOOK, "code")]
     (marked,) = [source for source in sources if source.startswith(LINE)]
     assert "\n" not in marked and (until is None or any(until in source for source in sources))
     scope = {}
@@ -42,9 +43,9 @@ def offered(name):
     return line
 
 
-def prepared(counts, window="None, None"):
+def prepared(counts, window="None, None", really_new=False):
     counts.to_csv("cases.csv")
-    return run(f'{LINE}epi.read_counts("cases.csv"), {window}', until=FITTING)
+    return run(f'{LINE}epi.read_counts("cases.csv"), {window}', FITTING, really_new)
 
 
 def numbered(counts):
@@ -107,11 +108,35 @@ def test_daily_or_weekly(counts, step, length):
         (made_up(60).mask(np.arange(60) == 30, -25), "Negative counts left out: 1, totalling -25"),
         (epi.counts.weekly(made_up()).cumsum(), "running totals"),
         (numbered(epi.counts.weekly(made_up())).rename_axis("week"), "taken as days"),
+        (made_up().loc[lambda counts: counts.index.day_of_week < 5], "not summed into weeks"),
     ],
-    ids=["rising", "falling", "two waves", "correction", "few totals", "week numbers"],
+    ids=["rising", "falling", "two waves", "correction", "few totals", "week numbers", "weekdays"],
 )
 def test_nothing_is_silent(counts, words):
     assert words in " ".join(prepared(counts)["notes"])
+
+
+def test_a_wave_that_looks_like_totals_stays_daily_with_a_reason_unless_vouched_for():
+    counts = pd.concat([made_up().cumsum(), made_up().shift(140, freq="D")])
+    window = 'None, "2021-10-03"'
+    scope = prepared(counts, window)
+    (note,) = [note for note in scope["notes"] if "not summed" in note]
+    assert scope["step"] == 1 and "running totals" in note and "set really_new = True" in note
+    scope = prepared(counts, window, really_new=True)
+    assert scope["step"] == 7 and "not summed" not in " ".join(scope["notes"])
+
+
+def test_week_numbers_with_and_without_a_year():
+    weeks = pd.DataFrame({"week": range(20, 40), "cases": epi.counts.weekly(made_up()).to_numpy()})
+    weeks.to_csv("bare.csv", index=False)
+    weeks.assign(year=2021).to_csv("dated.csv", index=False)
+    for line in [
+        'epi.read_counts("bare.csv").rename(lambda week: 7 * week), 7 * 21, 7 * 38',
+        'epi.read_counts("dated.csv"), "2021-05-30", "2021-09-26"',
+    ]:
+        scope = run(LINE + line, FITTING)
+        assert scope["wave"].tolist() == weeks["cases"].iloc[1:-1].tolist()
+        assert scope["step"] == 7 and not scope["notes"]
 
 
 @pytest.mark.parametrize(
