@@ -62,6 +62,7 @@ def test_start_and_check(source, tmp_path, need):
     shutil.rmtree(tmp_path / "source", ignore_errors=True)
     assert str(home) in run(python, "-c", "import epilib; print(epilib.__file__)", cwd=tmp_path)
     assert not [*home.rglob("graded")]
+    assert [*home.glob("share/jupyter/labextensions/*epilib*/package.json")]
 
     places = {f"JUPYTER_{name}_DIR": str(tmp_path / "jupyter") for name in ("RUNTIME", "CONFIG")}
     places["JUPYTERLAB_DIR"] = os.path.join(sys.prefix, "share", "jupyter", "lab")
