@@ -43,6 +43,7 @@ def explore(
     changes: Mapping[float, Mapping[str, float]] | None = None,
     data: Mapping[str, Any] | None = None,
     view: View | None = None,
+    r0: bool = True,
 ) -> "Explorer":
     """Return sliders and a live plot of `model`. End a cell with it to display it.
 
@@ -62,6 +63,8 @@ def explore(
         Interventions as in `simulate`, and observations as in `views.time_course`.
     view
         A function from the model to a `Panel` or a list of them, in place of the time course.
+    r0
+        Whether the line above the picture starts with R0.
 
     Examples
     --------
@@ -95,7 +98,7 @@ def explore(
 
     shown = [model.initial.key(name) for name in as_names(show, model.compartments)]
     offered = model.presets if presets is None else as_dict(presets, "presets")
-    return Explorer(model, view, chosen, shown, log, offered)
+    return Explorer(model, view, chosen, shown, log, offered, r0)
 
 
 class Explorer(widgets.VBox):
@@ -115,8 +118,10 @@ class Explorer(widgets.VBox):
         shown: Sequence[str],
         log: bool,
         presets: Mapping[str, Mapping[str, float]],
+        r0: bool,
     ) -> None:
         super().__init__()
+        self._shows_r0 = r0
         self.model = self._first_model = model
         self._view, self._first_shown, self._first_log = view, shown, bool(log)
         starts = {**model.values, **{k: p.value for k, p in sliders.items()}}
@@ -251,7 +256,7 @@ class Explorer(widgets.VBox):
             panels = list(result) if isinstance(result, Sequence) else [result]
             if not panels or not all(isinstance(panel, Panel) for panel in panels):
                 raise InputError("A view must return a Panel, or a list of them.")
-            notes = [_r0_note(model), *(panel.note for panel in panels)]
+            notes = [_r0_note(model) if self._shows_r0 else "", *(panel.note for panel in panels)]
             self.panels, self.problem = panels, ""
             self.readout = " · ".join(dict.fromkeys(filter(None, notes)))
         except expected as error:

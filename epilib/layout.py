@@ -195,7 +195,7 @@ def _stubs(box: Box, link: Link) -> Iterator[_Option]:
 def _settle(page: Layout, index: int, options: Iterator[_Option]) -> None:
     """Take the option that overlaps nothing and is least likely to be misread."""
     ink, outline, lowest = page.ink(without=index), page.outline(), np.inf
-    labels = _together(page.labels.values())
+    boxes, labels = _together(page.boxes.values()), _together(page.labels.values())
     solids = _together([*page.boxes.values(), *page.labels.values()])
     is_stub = index not in page.curves
     for cost, curve, label in sorted(options, key=lambda option: option[0]):
@@ -216,6 +216,9 @@ def _settle(page: Layout, index: int, options: Iterator[_Option]) -> None:
             to_labels = labels.gap(curve[:, None]).min(initial=99)
             clashes += [room < 6, to_labels < 9, solids.gap(curve[:, None]).min() < 0]
             cost += 2 * max(0, 16 - round(room)) + 2 * max(0, 16 - round(to_labels))
+        else:  # beside a box that its arrow only passes, a label would seem to be that box's
+            passed = np.minimum(boxes.gap(curve[0]), boxes.gap(curve[-1])) > 5
+            cost += max(0, 24 - round(boxes.gap(*label)[passed].min(initial=99)))
         cost += _CLASH * sum(map(bool, clashes))
         if cost < lowest:
             lowest, page.curves[index], page.labels[index] = cost, curve, label

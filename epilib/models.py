@@ -204,7 +204,7 @@ scpur = Model(
     parameters={
         "beta": Parameter(0.75, 0, 1.5, "transmission rate", _DAILY),
         "rho1": Parameter(0.3, 0, 1, "share with good natural immunity", _NO_UNIT),
-        "rho2": Parameter(0.08, 0, 1, "share under social restrictions", _NO_UNIT),
+        "rho2": Parameter(0.08, 0, 1, "share of transmission cut by restrictions", _NO_UNIT),
         "delta": Parameter(0.2, 0.05, 0.5, "rate of developing symptoms", _DAILY),
         "delta2": Parameter(0.04, 0, 0.2, "rate of developing unreported symptoms", _DAILY),
         "sigma": Parameter(0.17, 0, 0.5, "recovery rate of carriers", _DAILY),

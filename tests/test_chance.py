@@ -125,7 +125,7 @@ def test_immunity_at_the_start_is_not_passed_over():
     [
         (epi.models.svir, {}, "`S` starts at 0.8"),
         (epi.models.scpur.with_initial(s=99, c=1), {}, "is in shares"),
-        (epi.models.sveir, {}, "too large"),
+        (epi.models.sveir, {}, "too large.* in one run,"),
         (SIR.with_initial(S=1e5), {"runs": 10_000}, "too large"),
         (SIR, {"runs": 10**7}, "fewer times"),
         (SIR, {"runs": 0}, "1 or more"),

@@ -161,6 +161,15 @@ def test_the_catalogue_shows_whole_rates_and_no_crossings(case):
         assert np.linalg.norm(one[:, None] - other, axis=2).min() > 5
 
 
+@pytest.mark.parametrize("case", models.__all__)
+def test_a_label_keeps_away_from_boxes_that_its_arrow_only_passes(case):
+    seen = picture(case)
+    for gid, ends in seen.ends().items():
+        label = seen.extent[gid.replace("arrow", "label")]
+        for name in set(CASES[case].compartments) - set(ends) if all(ends) else ():
+            assert not label.padded(18).overlaps(seen.extent[f"box {name}"]), (ends, name)
+
+
 @pytest.mark.parametrize(
     ("case", "line"),
     [("sir", "SIR"), ("seir", "SEIR"), ("sirs", "SIR"), ("seirs", "SEIR"), ("sveir", "SEIR")],

@@ -174,6 +174,10 @@ def test_curves_are_still_drawn_when_r0_is_undefined():
     assert "dies out" in explorer.readout and len(axes(explorer).lines) == 4
 
 
+def test_r0_can_be_left_out_of_the_readout():
+    assert explore(sir, r0=False).readout == explore(sir).readout.removeprefix("R₀ = 3 · ")
+
+
 def test_a_view_may_have_panels_and_sliders_of_its_own():
     def view(model, h):
         return [Panel([Curve([0, 1], [0, 1 / h])], note="left"), Panel([Curve(1, 1)], note="right")]

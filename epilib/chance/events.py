@@ -25,9 +25,10 @@ def require_people(model: Model) -> None:
 
 def too_large(events: float, runs: int) -> AnalysisError:
     """The refusal of more events than can be run while one waits."""
+    where = "one run" if runs == 1 else f"each of {runs:,} runs"
     return AnalysisError(
         f"The population is too large to follow person by person: about {events:,.0f} events in "
-        f"each of {runs:,} runs, where the limits are {MOST_EVENTS_IN_A_RUN:,} in a run and "
+        f"{where}, where the limits are {MOST_EVENTS_IN_A_RUN:,} in a run and "
         f"{MOST_EVENTS:,} in all. Use fewer people, fewer runs or a shorter time. In a large "
         "outbreak chance matters only at the start, which `extinction_probability` covers."
     )

@@ -72,8 +72,8 @@ class Function(Array):
             return "it returns nothing. Is a `return` missing?"
         if is_blank(result):
             raise WrongAnswer(BLANK)
-        if isinstance(result, bool | np.bool_):
-            result = int(result)
+        if isinstance(result, bool | np.bool_ | np.ndarray) and np.asarray(result).dtype == bool:
+            result = 1 * result
         try:
             return np.squeeze(as_numbers(result, "numbers"))
         except WrongAnswer as fault:

@@ -18,8 +18,10 @@ def as_numbers(answer: Any, wanted: str) -> np.ndarray:
         entries = np.array(entries, dtype=object)
         if any(isinstance(e, sp.Expr) and e.free_symbols for e in entries.flat):
             raise WrongAnswer(f"The answer should be {wanted}, but it still has symbols in it.")
-        if any(isinstance(e, bool) or not isinstance(e, AnyNumber | sp.Expr) for e in entries.flat):
-            raise TypeError
+        for entry in entries.flat:
+            if isinstance(entry, bool) or not isinstance(entry, AnyNumber | sp.Expr):
+                what = "a part of it" if entries.ndim else "it"
+                raise WrongAnswer(f"The answer should be {wanted}, but {what} is {kind_of(entry)}.")
         values = entries.astype(complex)
     except (TypeError, ValueError, OverflowError):
         raise WrongAnswer(f"The answer should be {wanted}, but it is {kind_of(answer)}.") from None
@@ -31,6 +33,12 @@ def as_numbers(answer: Any, wanted: str) -> np.ndarray:
 def as_text(value: np.ndarray) -> str:
     """One number as a message shows it, with no imaginary part if that is zero."""
     return f"{complex(value):.6g}".removesuffix("+0j")
+
+
+def _shape_in_words(values: np.ndarray) -> str:
+    if values.ndim < 2:
+        return f"a list of {values.size} numbers" if values.ndim else "one number"
+    return f"an array of {' by '.join(map(str, values.shape))}"
 
 
 class Array(Check):
@@ -67,9 +75,7 @@ class Array(Check):
 
     def _fault(self, given: np.ndarray, target: np.ndarray) -> str | None:
         if given.shape != target.shape:
-            if not target.ndim:
-                return f"It should be one number, but its shape is {given.shape}."
-            return f"The shape should be {target.shape}, but its shape is {given.shape}."
+            return f"It should be {_shape_in_words(target)}, but it is {_shape_in_words(given)}."
         if self.any_order:
             apart = ~self._agree(given.reshape(-1, 1), target.reshape(1, -1))
             unmatched = apart[linear_sum_assignment(apart)].any()
