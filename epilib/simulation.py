@@ -208,10 +208,16 @@ def _solve(
 
 
 def equations_to_solve(
-    system: System, t: np.ndarray, rtol: float, tally: tuple[int, ...] = (), on_arrays: bool = False
+    system: System,
+    t: np.ndarray,
+    rtol: float,
+    tally: tuple[int, ...] = (),
+    *,
+    on_arrays: bool = False,
+    copies: bool = False,
 ) -> tuple[Compiled, Problem]:
     """The right-hand side, and the solver's settings for a run over `t`."""
-    compiled, kinked = _slopes(system, tally, on_arrays)
+    compiled, kinked = _slopes(system, tally, on_arrays, copies)
     names, span = [*system.compartments, "the cumulative flow"][: len(kinked)], t[-1] - t[0]
     max_step = min(span * _FINEST_PULSE, np.median(np.diff(t))) if system.uses_time and span else 0
     return compiled, Problem(names, rtol, system.uses_time, max_step, kinked)
@@ -269,13 +275,14 @@ def _check_signs(model: Model, states: np.ndarray, t: np.ndarray) -> None:
 
 
 @shared
-def _slopes(system: System, tally: tuple[int, ...], on_arrays: bool) -> tuple[Compiled, np.ndarray]:
+def _slopes(
+    system: System, tally: tuple[int, ...], on_arrays: bool, copies: bool
+) -> tuple[Compiled, np.ndarray]:
     counted = [sp.Add(*(system.rates[i] for i in tally))] if tally else []
     equations = [*system.derivatives, *counted]
     kinked = np.array([equation.has(sp.Min, sp.Max) for equation in equations])
-    return system.compile(
-        equations, on_arrays=on_arrays, extra_state=[sp.Dummy() for _ in counted]
-    ), kinked
+    extra = [sp.Dummy() for _ in counted]
+    return system.compile(equations, on_arrays=on_arrays, copies=copies, extra_state=extra), kinked
 
 
 @shared

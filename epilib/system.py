@@ -26,6 +26,24 @@ Result = TypeVar("Result")
 Evaluate = Callable[[np.ndarray, Any], Any]  # (state, t) -> one value per expression
 Compiled = Callable[[Iterable[Any]], Evaluate]  # parameter values -> Evaluate
 
+_FOR_ONE = """
+def bind(values):
+    {values} = values
+    def evaluate(state, t):
+        [{state}] = {sizes}
+        {steps}return [{results}]
+    return evaluate
+"""
+_FOR_COPIES = """
+def bind(rows):
+    def evaluate(state, t):
+        sizes, results = iter({sizes}), []
+        for {values}, {state} in zip(rows, {each}):
+            {steps}results += ({results})
+        return results
+    return evaluate
+"""
+
 
 class System:
     """Symbols, rates and right-hand sides. Every symbol but the time is positive."""
@@ -90,12 +108,14 @@ class System:
         expressions: Sequence[sp.Expr],
         *,
         on_arrays: bool = False,
+        copies: bool = False,
         extra_state: Sequence[sp.Symbol] = (),
     ) -> Compiled:
         """Generate Python for `expressions`; use it as `compiled(parameter_values)(state, t)`.
 
         The code works on Python floats, which for a handful of classes is several times faster
-        than numpy. With `on_arrays`, each row of `state` is a class's whole course.
+        than numpy. With `on_arrays`, each row of `state` is a class's whole course. With `copies`,
+        it takes several rows of parameter values, and their states lie end to end.
         """
         state = sp.symbols(f"x:{len(self.state) + len(extra_state)}", positive=True)
         values = sp.symbols(f"p:{len(self.parameters)}", positive=True)
@@ -105,18 +125,17 @@ class System:
         steps, results = sp.cse([_safe_near_zero(e) for e in renamed], sp.numbered_symbols("c"))
         printer = NumPyPrinter if on_arrays else PythonCodePrinter
         code = printer({"user_functions": {"at_least_zero": "at_least_zero"}}).doprint
-        lines = [
-            "def bind(values):",
-            f"    {list(values)} = values",
-            "    def evaluate(state, t):",
-            f"        {list(state)} = {'state' if on_arrays else 'state.tolist()'}",
-            *(f"        {name} = {code(step)}" for name, step in steps),
-            f"        return [{', '.join(code(result) for result in results)}]",
-            "    return evaluate",
-        ]
+        source = (_FOR_COPIES if copies else _FOR_ONE).format(
+            values=list(values),
+            state=", ".join(map(str, state)),
+            sizes="state" if on_arrays else "state.tolist()",
+            each="sizes, " * len(state),
+            steps="".join(f"{name} = {code(step)}; " for name, step in steps),
+            results="".join(f"{code(result)}, " for result in results),
+        )
         scope: dict[str, Any] = {"math": math, "numpy": np, "functools": functools}
         scope["at_least_zero"] = functools.partial(np.maximum if on_arrays else max, 0.0)
-        exec("\n".join(lines), scope)
+        exec(source, scope)
         return scope["bind"]
 
     def _check_ends(self) -> None:

@@ -8,10 +8,9 @@ import numpy as np
 from ..model import Model
 from ..simulation import compiled_name, equations_to_solve, legs
 from ..solver import integrate
-from ..system import Evaluate
 
 REPORTING = "reporting"
-_RTOL = 1e-8
+_RTOL = 1e-7  # any tighter, and the nudge of the search would set the error
 _EFFORT = 0.1  # a search tries absurd values, and should not dwell on them
 
 
@@ -57,7 +56,7 @@ class Expectation:
         ]
         grid = np.unique(np.concatenate([breaks, begins, t]))
         tally = self.counted if isinstance(self.counted, tuple) else ()
-        compiled, problem = equations_to_solve(model.system, grid, _RTOL, tally)
+        compiled, problem = equations_to_solve(model.system, grid, _RTOL, tally, copies=True)
         problem = problem.stacked(len(trials), _EFFORT)
 
         given = dict(model.values)
@@ -70,8 +69,7 @@ class Expectation:
             for own, planned in zip(values, changes, strict=True):
                 own.update(planned.get(when, {}))
             rates = [[own[name] for name in model.parameters] for own in values]
-            slopes = _side_by_side([compiled(own) for own in rates], states.shape[2])
-            solved = integrate(problem, slopes, states[rows.start].ravel(), grid[rows])
+            solved = integrate(problem, compiled(rates), states[rows.start].ravel(), grid[rows])
             states[rows] = solved.reshape(states[rows].shape)
             if isinstance(self.counted, str):
                 formula = compiled_name(model.system, self.counted)
@@ -85,15 +83,3 @@ class Expectation:
         if REPORTING in self.names and REPORTING not in given:
             return trials[:, [self.names.index(REPORTING)]] * counts
         return self.reporting * counts
-
-
-def _side_by_side(copies: Sequence[Evaluate], size: int) -> Evaluate:
-    parts = [(evaluate, slice(i * size, (i + 1) * size)) for i, evaluate in enumerate(copies)]
-
-    def slopes(state: np.ndarray, t: float) -> list[float]:
-        result = []
-        for evaluate, part in parts:
-            result += evaluate(state[part], t)
-        return result
-
-    return slopes if copies[1:] else copies[0]

@@ -72,7 +72,9 @@ class Batch:
         size, changes = len(model.compartments), self.plan.changes
         breaks = list(phases_of(model, changes, t))
         grid = with_checks(t, breaks)
-        compiled, problem = equations_to_solve(model.system, t, self.plan.rtol, tally, True)
+        compiled, problem = equations_to_solve(
+            model.system, t, self.plan.rtol, tally, on_arrays=True
+        )
         values: dict[str, Any] = dict(model.values)
         values |= dict(zip(self.plan.names, self.values.T.copy(), strict=True))
         states = np.zeros((len(grid), sets, size + bool(tally)))
