@@ -55,7 +55,7 @@ def main() -> None:
     ours = error(with_epilib(1))
     settings = itertools.product(["RK45", "DOP853", "LSODA"], np.logspace(-4, -11, 15))
     equals = [partial(with_scipy, *s) for s in settings if error(with_scipy(*s)) <= 2 * ours]
-    rival = min(equals, key=lambda solve: min(timeit.repeat(solve, number=1, repeat=3)))
+    rival = min(equals, key=lambda solve: min(timeit.repeat(solve, number=1, repeat=9)))
     fits = [partial(with_epilib, 1), partial(with_epilib, 4), rival]
     rounds = [[timeit.timeit(fit, number=1) for fit in fits] for _ in range(30)]
     one, four, slow = (1e3 * statistics.median(times) for times in zip(*rounds, strict=True))

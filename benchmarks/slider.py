@@ -38,7 +38,8 @@ MOVE = """async ([cell, key]) => {
     }).observe(root, {subtree: true, childList: true, attributes: true}));
     const start = performance.now();
     root.querySelector('.noUi-handle').dispatchEvent(new KeyboardEvent('keydown', {key}));
-    await (await changed).decode();
+    const image = await changed;
+    await image.decode().catch(() => image.decode());  // its sharp copy may cut in
     return performance.now() - start;
 }"""
 
