@@ -158,6 +158,7 @@ def command_for(action: str, arguments: list[str]) -> list[str]:
     if action == "test":
         # Each notebook's cells must stay together in one worker.
         spread = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadscope"]
+        spread.append("--no-loadscope-reorder")  # conftest.py sets the order
         return ["-m", "pytest", "--nbval", "--nbval-current-env", *spread, *arguments]
     return ["-m", "epilib", "start", str(ROOT), *arguments]
 

@@ -54,16 +54,37 @@ class Lab:
         page.set_default_timeout(90_000)
         try:
             page.goto(f"{self.url}lab/tree/{path}?reset&token={self.token}")
-            page.wait_for_function(
-                "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
-                "?.connectionStatus === 'connected'"
-            )
-            page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.kernel.info")
+            _wait_for_kernel(page)
             page.locator("#jupyterlab-splash").wait_for(state="detached")
             yield page
             page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
         finally:
             page.close()
+
+
+def _wait_for_kernel(page: Page) -> None:
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+        "?.connectionStatus === 'connected'"
+    )
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.kernel.info")
+
+
+def switch_to(page: Page, path: str) -> None:
+    """Discard the open notebook, and open one with a new kernel. A new page would be slower."""
+    page.evaluate(
+        """async path => {
+            const open = jupyterapp.shell.currentWidget;
+            await open.sessionContext.shutdown();
+            open.context.dispose();
+            open.dispose();
+            const next = await jupyterapp.commands.execute('docmanager:open', {path});
+            await next.context.ready;
+            await next.sessionContext.ready;
+        }""",
+        path,
+    )
+    _wait_for_kernel(page)
 
 
 def run_all(page: Page) -> None:
