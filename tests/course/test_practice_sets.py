@@ -79,25 +79,17 @@ def test_the_student_copy_is_current_and_gives_nothing_away(path):
 
 
 @every_set
-def test_nbval_lax_fails_just_the_checks_of_a_blank_set(path, tmp_path):
+def test_nbval_lax_fails_the_blank_set_and_passes_it_once_answered(path, tmp_path):
+    shutil.copytree(ROOT / "exercises" / "keys", tmp_path / "keys")
     master = read(path)
-    result = under_nbval_lax(student_copy(master), tmp_path)
-    checking = sum("practice.check(" in cell.source for cell in cells(master, "code"))
-    tally = f"{checking} failed, {len(cells(master, 'code')) - checking} passed"
-    assert result.returncode == 1 and tally in result.stdout, result.stdout
-
-
-def test_nbval_lax_passes_a_set_once_answered(tmp_path):
-    # One stands for all, since strict nbval runs this very code in every master.
-    master = read(MASTERS[0])
     notebook = student_copy(master)
+    nbformat.write(notebook, tmp_path / "blank.ipynb")
     for blank, worked in zip(cells(notebook, "code"), cells(master, "code"), strict=True):
         blank.source = worked.source
-    result = under_nbval_lax(notebook, tmp_path)
-    assert result.returncode == 0 and f"{len(cells(master, 'code'))} passed" in result.stdout
+    nbformat.write(notebook, tmp_path / "answered.ipynb")
 
-
-def under_nbval_lax(notebook, folder):
-    shutil.copytree(ROOT / "exercises" / "keys", folder / "keys")
-    nbformat.write(notebook, folder / "set.ipynb")
-    return run_pytest(folder, "--nbval-lax", "set.ipynb")
+    result = run_pytest(tmp_path, "--nbval-lax", "-rf", "blank.ipynb", "answered.ipynb")
+    failed = re.findall(r"^FAILED (\w+)\.ipynb", result.stdout, re.M)
+    checking = [cell for cell in cells(master, "code") if "practice.check(" in cell.source]
+    assert result.returncode == 1 and failed == ["blank"] * len(checking), result.stdout
+    assert f"{2 * len(cells(master, 'code')) - len(failed)} passed" in result.stdout
