@@ -8,7 +8,7 @@ from ..errors import AnalysisError, ModelError
 from ..model import Model, compiled_rates
 
 MOST_EVENTS_IN_A_RUN, MOST_EVENTS = 500_000, 500_000_000  # either takes about half a minute
-_BLOCK = 32  # passes between two looks at which runs have finished
+_BLOCK = 32  # passes between two looks at which runs have finished; a power of two
 
 
 def require_people(model: Model) -> None:
@@ -49,60 +49,77 @@ def advance(
     flows = np.eye(len(model.flows))
     channels = np.hstack([flows, -flows[:, turning]])
     size = channels.shape[1]
-    # Row j of `tallies` counts the events in channels 0 to j, which one comparison can update.
+    # Row j of a tally counts the events in channels 0 to j, which one comparison can update.
     to_moves = channels @ (np.eye(size) - np.eye(size, k=-1))
     to_state, running_sum = system.signs @ to_moves, np.tri(size)
     start = np.array([*model.initial.values()])[:, None] + system.signs @ moves[0]
     evaluate = compiled_rates(system)(np.array([*model.parameters.values()]))
 
-    recorded, written = np.zeros((size, len(t) * runs)), np.zeros(len(t) * runs, bool)
-    places, deadlines = np.arange(len(t) + 1) * runs, np.append(t, np.inf)
-    lanes, tallies, clock = np.arange(runs), np.zeros((size, runs)), np.full(runs, t[0])
-    due, slot, passes, events = np.full(runs, t[0]), np.zeros(runs, int), 0, 0
+    recorded = np.empty((size, len(t) * runs))
+    lanes, tally, clock = np.arange(runs), np.zeros((size, runs)), np.full(runs, t[0])
+    slot, passes, events = np.zeros(runs, int), 0, 0
     while lanes.size:
-        waits, picks = (
-            rng.standard_exponential((_BLOCK, lanes.size)),
-            rng.random((_BLOCK, lanes.size)),
-        )
-        rates = np.empty((size, lanes.size))
+        waits = rng.standard_exponential((_BLOCK, lanes.size))
+        picks = rng.random((_BLOCK, lanes.size))
+        rates, totals = np.empty((size, lanes.size)), np.empty_like(waits)
+        tallies = np.empty((_BLOCK + 1, size, lanes.size))
+        tallies[0] = tally
+        # Which event comes next does not depend on the time, so the clocks are set afterwards.
         with np.errstate(all="ignore"):
-            for wait, pick in zip(waits, picks, strict=True):
-                state = to_state @ tallies
+            for event, pick in enumerate(picks):
+                state = to_state @ tally
                 state += start
                 for row, rate in enumerate(evaluate(state, 0.0)):
                     rates[row] = rate
                 for row, flow in enumerate(turning, len(flows)):
                     rates[row], rates[flow] = np.fmax(-rates[flow], 0), np.fmax(rates[flow], 0)
                 if not rates.min() >= 0:
-                    _mend(model, rates, state, due)
+                    now = clock + (waits[:event] / totals[:event]).sum(axis=0)
+                    _mend(model, rates, state, finished=now > t[-1])
                 edges = running_sum @ rates
-                wait /= edges[-1]
-                clock += wait
-                if (late := (clock > due).nonzero()[0]).size:
-                    place = places[slot[late]] + lanes[late]
-                    recorded[:, place], written[place] = tallies.take(late, 1), True
-                    slot[late] = following = t.searchsorted(clock[late])
-                    due[late] = deadlines[following]
+                totals[event] = edges[-1]
                 pick *= edges[-1]
-                tallies += edges > pick
+                tally = np.add(tally, edges > pick, out=tallies[event + 1])
+            waits /= totals
+        for wait in waits:  # several times quicker than `cumsum` down the rows
+            clock = np.add(clock, wait, out=wait)
+        reached = t.searchsorted(clock)
+        # At each time that a run has now passed, record its tally from before the next event.
+        lane, time = _passed(slot, reached)
+        source = _count_up_to(waits, lane, t[time]) * tally.size + lane
+        target = time * runs + lanes[lane]
+        for channel, row in enumerate(recorded):
+            row[target] = tallies.take(source + channel * lanes.size)
         passes, events = passes + _BLOCK, events + _BLOCK * lanes.size
-        if not np.isfinite(edges[-1][going := due < np.inf]).all():
+        if not np.isfinite(totals[-1][going := reached < len(t)]).all():
             raise ModelError("A rate became infinite. Does one divide by a class that can empty?")
         if passes > 2 * MOST_EVENTS_IN_A_RUN or events > 2 * MOST_EVENTS:
             raise too_large(passes, runs)
         yield (clock[going].sum() + t[-1] * (runs - going.sum())) / runs
-        if not going.all():
-            lanes, clock, due, slot = lanes[going], clock[going], due[going], slot[going]
-            tallies, start = tallies.compress(going, 1), start.compress(going, 1)
-    # A state holds at every time that passed before the next event.
-    latest = np.where(written, np.arange(len(written)), 0).reshape(len(t), runs)
-    filled = recorded.take(np.maximum.accumulate(latest), 1)
-    moves[1:] = moves[0] + to_moves @ filled[:, 1:].swapaxes(0, 1)
+        lanes, clock, slot = lanes[going], clock[going], reached[going]
+        tally, start = tally.compress(going, 1), start.compress(going, 1)
+    moves[1:] = moves[0] + to_moves @ recorded.reshape(size, -1, runs)[:, 1:].swapaxes(0, 1)
 
 
-def _mend(model: Model, rates: np.ndarray, state: np.ndarray, due: np.ndarray) -> None:
+def _passed(first: np.ndarray, stop: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every pair of a lane and a number in that lane's `range(first, stop)`."""
+    counts = stop - first
+    lane = np.repeat(np.arange(len(counts)), counts)
+    return lane, np.arange(len(lane)) + (stop - counts.cumsum())[lane]
+
+
+def _count_up_to(clocks: np.ndarray, lane: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """How many of a lane's events come by each of `times`, which precede its last. By bisection."""
+    width, step = clocks.shape[1], _BLOCK
+    place = lane.copy()
+    while step := step // 2:
+        place += (clocks.take(place + (step - 1) * width) <= times) * (step * width)
+    return place // width
+
+
+def _mend(model: Model, rates: np.ndarray, state: np.ndarray, finished: np.ndarray) -> None:
     """Stop flows out of a population that has died out (0 / 0), and refuse any that is negative."""
-    rates[:, due == np.inf] = 0
+    rates[:, finished] = 0
     for flow, rate in zip(model.flows, rates, strict=False):
         own = state[model.compartments.index(flow.source or str(flow.target))]
         rate[np.isnan(rate) & (own == 0)] = 0
