@@ -3,7 +3,6 @@
 import codecs
 import csv
 import io
-import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -13,6 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 from .errors import InputError, listed
+from .files import write_whole
 from .workbooks import Row, sheets
 
 _MARKS = [
@@ -188,17 +188,3 @@ def _inert(cell: object) -> object:
     if isinstance(cell, float):
         return f"{cell:g}"
     return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
-
-
-def write_whole(path: Path, content: str | bytes) -> None:
-    """Replace a file in one step, so that an interruption cannot leave half of it."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.partial")
-    draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
-    try:
-        os.replace(draft, path)
-    except PermissionError:
-        draft.unlink()
-        raise InputError(
-            f"Cannot replace {path}. If it is open in a spreadsheet, close it."
-        ) from None

@@ -27,15 +27,19 @@ class Practice:
         self.checks[name].check(answer)
 
 
+def keys_near(here: Path) -> dict[str, Path]:
+    """The key of each practice set that a notebook in the folder `here` can load."""
+    places = [here, here.parent, *(folder / "exercises" for folder in (here, *here.parents))]
+    return {key.stem: key for place in reversed(places) for key in place.glob("keys/*.py")}
+
+
 def load(name: str) -> Practice:
     """Read `CHECKS` from `keys/<name>.py`, beside the notebook or in the course's `exercises`.
 
     >>> list(load("00_start_here").checks)
     ['cases']
     """
-    here = Path.cwd()
-    places = [here, here.parent, *(folder / "exercises" for folder in (here, *here.parents))]
-    found = {key.stem: key for place in reversed(places) for key in place.glob("keys/*.py")}
+    found = keys_near(Path.cwd())
     if not found:
         raise InputError(
             "The folder `keys` is not beside this notebook. Move the notebook back into the "

@@ -19,7 +19,8 @@ from ..names import spelt_out
 from .base import BLANK, Check, WrongAnswer, is_blank, kind_of
 
 Ranges = Mapping[str, tuple[float, float]]
-_POINTS, _ENOUGH_POINTS = 200, 10
+_POINTS, _CORNER_POINTS, _ENOUGH_POINTS = 200, 2000, 10
+_USUAL = (0.1, 3)
 
 
 def as_formula(answer: Any) -> sp.Expr:
@@ -43,7 +44,12 @@ def as_formula(answer: Any) -> sp.Expr:
         raise WrongAnswer(
             'The answer holds sympy\'s imaginary unit. For the class, use Symbol("I").'
         )
-    return answer.xreplace({s: _symbol(s.name) for s in answer.free_symbols})
+    return with_plain_symbols(answer)
+
+
+def with_plain_symbols(formula: sp.Expr) -> sp.Expr:
+    """The formula in positive symbols, each under the one spelling that the checks compare."""
+    return formula.xreplace({s: _symbol(s.name) for s in formula.free_symbols})
 
 
 def as_matrix(answer: Any) -> sp.Matrix:
@@ -76,14 +82,34 @@ def _rows_and_factor(text: str) -> tuple[list[list[str]], sp.Expr]:
 def same(given: sp.Expr, target: sp.Expr, ranges: Ranges | None = None, rel: float = 1e-9) -> bool:
     """Do the two agree wherever both are real, for positive values of their symbols?"""
     symbols = sorted(given.free_symbols | target.free_symbols, key=str)
-    points = [_sample(symbol.name, ranges or {}) for symbol in symbols]
+    spans = {_symbol(name): span for name, span in (ranges or {}).items()}
+    usual = {s: _uniform(s, *spans.get(s, _USUAL), _POINTS) for s in symbols}
+    if not _agree(given, target, usual, rel):
+        return False
+    # `min(I, 50)` is `I` at every usual point, so look again beyond the numbers in such corners.
+    corners = given.atoms(sp.Min, sp.Max, sp.Abs) | target.atoms(sp.Min, sp.Max, sp.Abs)
+    sizes = [abs(float(n)) for corner in corners for n in corner.atoms(sp.Number) if n] + [1]
+    low, high = np.log([min(sizes) / 30, max(sizes) * 30])
+    free = set().union(*(corner.free_symbols for corner in corners)) - spans.keys()
+    points = {
+        s: np.exp(_uniform(s, low, high, _CORNER_POINTS))
+        if s in free
+        else _uniform(s, *spans.get(s, _USUAL), _CORNER_POINTS)
+        for s in symbols
+    }
+    return not free or _agree(given, target, points, max(rel, 1e-6))
+
+
+def _agree(given: sp.Expr, target: sp.Expr, at: Mapping[sp.Symbol, np.ndarray], rel: float) -> bool:
+    symbols, points = list(at), list(at.values())
+    size = len(points[0]) if points else _POINTS
     try:
         with np.errstate(all="ignore"):
             evaluate = sp.lambdify(symbols, [given, target], "numpy", dummify=True)
-            a, b = (np.broadcast_to(np.asarray(v, float), _POINTS) for v in evaluate(*points))
+            a, b = (np.broadcast_to(np.asarray(v, float), size) for v in evaluate(*points))
             if np.isnan(a).all():  # sympy integrates to log(-x) - log(-y), real only as a whole
                 nudged = [x + 1e-30j * x for x in points]  # so that both fall on one branch
-                whole = np.broadcast_to(evaluate(*nudged)[0], _POINTS)
+                whole = np.broadcast_to(evaluate(*nudged)[0], size)
                 a = np.where(np.abs(whole.imag) <= 1e-9 * np.abs(whole), whole.real, np.nan)
     except (TypeError, NameError, NotImplementedError, ArithmeticError, ValueError):
         return False  # an unevaluated integral, say, or a function that numpy lacks
@@ -97,13 +123,12 @@ def same(given: sp.Expr, target: sp.Expr, ranges: Ranges | None = None, rel: flo
 
 def _symbol(name: str) -> sp.Symbol:
     # One name: `beta_1`, `beta1` and `β₁`; `k_A` and `kA`; `lambda` and sympy's `lamda`.
-    plain = re.sub(r"_(?=\d|.$)|[\\{}]", "", spelt_out(name))
+    plain = re.sub(r"_(?=\d|.$)", "", re.sub(r"[\\{}]", "", spelt_out(name)))
     return sp.Symbol({"lamda": "lambda", "Lamda": "Lambda"}.get(plain, plain), positive=True)
 
 
-def _sample(name: str, ranges: Ranges) -> np.ndarray:
-    low, high = {_symbol(key).name: span for key, span in ranges.items()}.get(name, (0.1, 3))
-    return np.random.default_rng(zlib.crc32(name.encode())).uniform(low, high, _POINTS)
+def _uniform(symbol: sp.Symbol, low: float, high: float, size: int) -> np.ndarray:
+    return np.random.default_rng(zlib.crc32(symbol.name.encode())).uniform(low, high, size)
 
 
 class Formula(Check):

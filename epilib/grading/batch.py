@@ -19,12 +19,14 @@ from typing import Any
 
 import psutil
 
-from ..tables import write_whole
+from ..files import write_whole
 from .assignment import FORMAT, STAMP, VALUES, Assignment, label
 from .kernel import Limits
 from .marking import Result, mark
 from .roster import Student
 from .submissions import Submission, owner, shared_folders
+
+_SAME_TIME = 10  # seconds; files that were copied or unzipped together say nothing of their order
 
 
 @dataclass
@@ -36,6 +38,7 @@ class Entry:
     submission: Submission | None = None
     notes: list[str] = field(default_factory=list)
     result: Result | None = None
+    undecided: bool = False  # another file may be the one that was meant
 
 
 def pair_up(
@@ -60,12 +63,25 @@ def _choose(assignment: Assignment, entry: Entry, files: list[Submission]) -> No
     if not usable:
         entry.notes = [f"{problem} ({file.name})" for file, problem in judged] or ["no submission"]
         return
-    blank = [cell.source for cell in assignment.blank.cells if label(cell) != VALUES]
-    worked = [f for f in usable if [c.source for c in f.cells if label(c) != VALUES] != blank]
-    entry.submission = chosen = max(worked or usable, key=lambda file: (file.modified, file.name))
+    blank = {cell.source for cell in assignment.blank.cells}
+
+    def work(file: Submission) -> list[str]:
+        sources = (cell.source for cell in file.cells if label(cell) != VALUES)
+        return [source for source in sources if source.strip() and source not in blank]
+
+    worked = [file for file in usable if work(file)] or usable
+    latest = max(file.modified for file in worked)
+    newest = [file for file in worked if file.modified > latest - _SAME_TIME]
+    entry.submission = chosen = max(newest, key=lambda file: (len(work(file)), file.name))
+    entry.undecided = any(work(file) != work(chosen) for file in newest)
     if not any(label(cell) == VALUES for cell in chosen.cells):
         entry.notes.append("the cell of values was missing, and was put back first")
-    if len(usable) > 1:
+    if entry.undecided:
+        entry.notes.append(
+            f"duplicate: marked {chosen.name}, the fullest of {len(newest)} with the same time, "
+            "and not final until you remove the others"
+        )
+    elif len(usable) > 1:
         entry.notes.append(f"duplicate: marked {chosen.name}, the newest of {len(usable)}")
     entry.notes += [
         f"skipped {file.name}: {problem}"

@@ -7,7 +7,8 @@ from pathlib import Path
 import nbformat
 
 from ..errors import InputError
-from ..tables import read_table, write_whole
+from ..files import write_whole
+from ..tables import read_table
 from . import pages
 from .assignment import FORMAT, Assignment
 from .batch import Entry, pair_up, run_all, usable_cores
@@ -79,6 +80,8 @@ def grade(options: Namespace) -> None:
     for one in grades:
         if one.result is None:
             _say(f"Not marked: {one.student}: {one.status}")
+        elif one.undecided:
+            _say(f"Not final: {one.student}: {one.status}")
     for name in strays:
         _say(f"Matches nobody: {name}. Put it in a folder named with its student's id.")
     _say(f"Wrote grades.csv, summary.html and feedback/ in {options.out}.")
@@ -108,16 +111,23 @@ def _claim(out: Path, assignment: Assignment) -> None:
 
 
 def _refuse_to_lose_marks(earlier: Path, entries: list[Entry]) -> None:
-    """Grading one late file alone would turn everybody else's mark into "no submission"."""
-    rows = read_table(earlier).rows.values() if earlier.exists() else []
-    scored = {row[0].removeprefix("'") for row in rows if row[2:3] != ["0"]}
-    lost = [e.student for e in entries if e.notes == ["no submission"] and e.student.id in scored]
-    if lost:
-        raise InputError(
-            f"{earlier} has marks for {len(lost)} students, such as {lost[0].name}, whose work is "
-            "not among these submissions. Put late work beside the rest and grade them all. "
-            "To drop those marks on purpose, delete that file."
-        )
+    """One late file alone, a shorter roster or the wrong secret would wipe out earlier marks."""
+    _, *rows = read_table(earlier).rows.values() if earlier.exists() else [[]]
+    scored = [row[0].removeprefix("'") for row in rows if row[2:3] != ["0"]]
+    by_id = {entry.student.id: entry for entry in entries}
+    lost = [number for number in scored if number not in by_id or not by_id[number].submission]
+    if not lost:
+        return
+    if (entry := by_id.get(lost[0])) is None:
+        why = f"id {lost[0]} is not on this roster. Use the roster of the whole class"
+    elif entry.notes == ["no submission"]:
+        why = f"{entry.student} has no file here. Put late work beside the rest and grade them all"
+    else:
+        why = f"{entry.student} now has the status '{'; '.join(entry.notes)}'. Mend that first"
+    raise InputError(
+        f"{earlier} has marks for {len(lost)} students that this run would lose. For one, {why}. "
+        "To drop those marks on purpose, delete that file."
+    )
 
 
 def _say(text: str) -> None:

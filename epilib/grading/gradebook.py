@@ -21,6 +21,7 @@ class Grade:
     result: Result | None  # None if no notebook was run
     written: dict[str, Written]
     notes: list[str]
+    undecided: bool  # which of several files was meant
 
     @property
     def score(self) -> float:
@@ -31,6 +32,11 @@ class Grade:
     def awaits_marking(self) -> bool:
         """Is a written answer still without its mark?"""
         return any(written.mark is None for written in self.written.values())
+
+    @property
+    def is_final(self) -> bool:
+        """May the score go to the LMS?"""
+        return self.result is not None and not self.awaits_marking and not self.undecided
 
     @property
     def status(self) -> str:
@@ -48,7 +54,8 @@ def grade_of(entry: Entry, assignment: Assignment, sheet: WrittenSheet) -> Grade
     written = {part.name: sheet.look_up(entry, part) for part in assignment.parts if part.written}
     earned = result.points | {name: answer.mark or 0.0 for name, answer in written.items()}
     points = {part.name: earned.get(part.name, 0.0) for part in assignment.parts}
-    return Grade(entry.student, points, entry.result, written, entry.notes + result.notes)
+    notes = entry.notes + result.notes
+    return Grade(entry.student, points, entry.result, written, notes, entry.undecided)
 
 
 def write_tables(out: Path, assignment: Assignment, grades: Sequence[Grade]) -> int:
@@ -62,7 +69,7 @@ def write_tables(out: Path, assignment: Assignment, grades: Sequence[Grade]) -> 
     header = ["id", "name", "score", "max_score", *assignment.questions, "status"]
     write_table(out / "grades.csv", [header, *rows])
 
-    final = [grade for grade in grades if grade.result and not grade.awaits_marking]
+    final = [grade for grade in grades if grade.is_final]
     canvas: list[Sequence[object]] = [
         ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", assignment.title],
         ["Points Possible", "", "", "", "", assignment.max_score],

@@ -46,7 +46,8 @@ def collect(source: Path, ignore: Path) -> list[Submission]:
     if not source.is_dir():
         raise InputError(f"There is no folder or zip {source}.")
     files = [path for path in sorted(source.rglob("*")) if path.is_file()]
-    files = [path for path in files if ignore not in path.resolve().parents]
+    if source.resolve() in ignore.parents:
+        files = [path for path in files if ignore not in path.resolve().parents]
     named = [(path, path.relative_to(source).as_posix()) for path in files]
     return [s for path, name in named if not _CLUTTER.search(name) for s in _from_file(path, name)]
 
@@ -132,7 +133,9 @@ def owner(
     for part in PurePosixPath(submission.name).parts:
         if part in shared:
             continue
-        if system := _MOODLE.match(part) or _CANVAS.match(part):
+        # The handout of a master called `quiz_1` has the shape of Canvas's names.
+        is_handout = part.startswith(f"{assignment.name}_")
+        if not is_handout and (system := _MOODLE.match(part) or _CANVAS.match(part)):
             number = system[2] if system.re is _CANVAS else None
             found = [s for s in students if s.id == number and s.from_canvas]
             found = found or [s for s in students if _spells(system[1], s.name)]

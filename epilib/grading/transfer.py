@@ -16,6 +16,7 @@ import sympy as sp
 
 from ..checks import WrongAnswer
 from ..checks.base import BLANK, kind_of
+from ..checks.symbolic import with_plain_symbols
 from ..flows import Flow
 from ..model import Model
 
@@ -46,8 +47,10 @@ def _encoded(value: Any) -> Any:
         flows = [[f.source, f.target, f.rate, bool(f.infection)] for f in value.flows]
         where = {name.name: str(formula) for name, formula in value.system.where.items()}
         parts = [flows, dict(value.initial), dict(value.parameters), where, value.infected]
-        return {"model": parts}
+        at_rest = value.disease_free and {k: str(v) for k, v in value.disease_free.items()}
+        return {"model": parts, "disease_free": at_rest}
     if isinstance(value, sp.Expr) and not value.is_Matrix and value.free_symbols:
+        value = with_plain_symbols(value).replace(sp.Abs, lambda x: sp.Max(x, -x, evaluate=False))
         return str(value.xreplace({sp.E: sp.Symbol("exp(1)"), sp.I: sp.Symbol("sqrt(-1)")}))
     if hasattr(value, "tolist") and not isinstance(value, type):
         return _encoded(value.tolist())
@@ -66,8 +69,8 @@ def received(text: str, call: Callable[..., Any]) -> Any:
         match item:
             case {"complex": [real, imaginary]}:
                 return np.complex128(real, imaginary)
-            case {"model": [flows, *rest]}:
-                return Model([Flow(*flow) for flow in flows], *rest)
+            case {"model": [flows, *rest], "disease_free": at_rest}:
+                return Model([Flow(*flow) for flow in flows], *rest, disease_free=at_rest)
             case {"function": _}:
                 return call
             case {"blank": _}:

@@ -12,6 +12,7 @@ from .batch import Entry
 
 _COLUMNS = ["id", "name", "question", "out_of", "mark", "comment", "answer", "key"]
 _LONGEST = 20_000  # characters; a spreadsheet's cell holds little more
+_ELSEWHERE = "[Nothing under the question. From elsewhere in the notebook:]"
 
 
 @dataclass(frozen=True)
@@ -73,15 +74,25 @@ class WrittenSheet:
         return Written(answer, *self._marks[key])
 
     def _answer(self, entry: Entry, part: Part) -> str:
-        """What the student added to the answer's cell, and in cells of their own just below it."""
+        """What the student added to the answer's cell, and in cells of their own just below it.
+
+        Failing that, any prose of theirs that answers no other question, so that a misplaced
+        answer is read before it is given 0.
+        """
         blank = self.assignment.blank
         given = {line.strip() for cell in blank.cells for line in cell.source.splitlines()}
-        lines, inside = [], False
+        written = {other.name for other in self.assignment.parts if other.written}
+        lines, elsewhere, under = [], [], ""
         for cell in entry.submission.cells if entry.submission else []:
             own = [line for line in cell.source.splitlines() if line.strip() not in given]
-            inside = label(cell) == part.name or (inside and not label(cell) and bool(own))
-            if inside:
+            if label(cell) or (cell.source.strip() and not own):
+                under = label(cell)
+            if under == part.name:
                 lines += own
+            elif under not in written and cell.cell_type != "code":
+                elsewhere += own
+        if not "".join(lines).strip() and "".join(elsewhere).strip():
+            lines = [_ELSEWHERE, *elsewhere]
         return "\n".join(lines).replace("\0", "").strip()[:_LONGEST]
 
     def save(self) -> None:

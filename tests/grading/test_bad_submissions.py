@@ -72,7 +72,7 @@ def notebook_of(name, growth):
             cell.source = cell.source.replace(
                 "import sanity", "import sanity\nfrom scipy.optimize import *"
             )
-        if name == "replaced":
+        if name == "replaced" and cell.cell_type == "code":
             cell.source = cell.source.replace("...", "0.5")
         if name == "slow-function":
             cell.source = cell.source.replace("for _ in range(steps)", "while True")

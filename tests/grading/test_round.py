@@ -99,6 +99,13 @@ def test_written_marks_survive_a_regrade_and_follow_the_words_that_were_marked(g
     assert [row[4] for row in table("marks/written.csv")[1:]] == ["3,5", "4", ""]
     assert main(["grade", "1", str(late), *GRADE[3:]]) == 1
     assert "Put late work beside the rest" in capsys.readouterr().err
+    before = table("marks/grades.csv")
+    Path("other").write_text("cd" * 32)
+    assert main([*GRADE, "--secret", "other"]) == 1 and "another secret" in capsys.readouterr().err
+    Path("one.csv").write_text("id,name\n008,Late\n")
+    assert main([*GRADE, "--roster", "one.csv"]) == 1
+    assert "id 007 is not on this roster" in capsys.readouterr().err
+    assert table("marks/grades.csv") == before
     assert main(["grade", "2", *GRADE[2:]]) == 1 and "something else" in capsys.readouterr().err
 
 

@@ -1,11 +1,18 @@
+import os
 import zipfile
+from dataclasses import replace
 
 import nbformat
 import pytest
-from classroom import SECRET
+from classroom import SECRET, answered
 
+from epilib.grading.assignment import Assignment
+from epilib.grading.batch import pair_up
+from epilib.grading.gradebook import grade_of
+from epilib.grading.marking import Result
 from epilib.grading.roster import Student
 from epilib.grading.submissions import Submission, collect, owner, shared_folders
+from epilib.grading.written import WrittenSheet
 
 CANVAS = {"student": "", "id": "", "section": ""}
 STUDENTS = [
@@ -93,3 +100,41 @@ def test_zips_are_read_in_place_and_clutter_is_skipped(tmp_path, growth):
         "list.ipynb": "unreadable",
     }
     assert sorted(path.name for path in tmp_path.iterdir()) == ["all.zip", "inner.zip"]
+
+
+def test_a_handout_is_not_taken_for_a_canvas_download(tmp_path, growth):
+    (tmp_path / "quiz_1.ipynb").write_bytes(growth.path.read_bytes())
+    quiz = Assignment(tmp_path / "quiz_1.ipynb")
+    assert owner(Submission("quiz_1_007_jose-nunez.ipynb", 0), STUDENTS, quiz).id == "007"
+
+
+def test_marks_may_go_in_the_folder_that_holds_the_submissions(tmp_path):
+    (tmp_path / "in" / "marks").mkdir(parents=True)
+    for name in ("a.ipynb", "marks/grades.csv"):
+        (tmp_path / "in" / name).touch()
+    assert len(collect(tmp_path / "in", tmp_path)) == 2
+    assert len(collect(tmp_path / "in", tmp_path / "in" / "marks")) == 1
+
+
+@pytest.mark.parametrize(
+    ("later", "answers", "chosen", "final"),
+    [
+        (0, None, "007 (1)", False),
+        (3, None, "007 (1)", False),
+        (600, None, "007", True),
+        (0, 1, "007", True),
+    ],
+)
+def test_files_of_the_same_time_are_not_told_apart_by_name(
+    later, answers, chosen, final, tmp_path, growth
+):
+    (tmp_path / "in").mkdir()
+    for name, only, time in (("007", 1, later), ("007 (1)", answers, 0)):
+        path = tmp_path / "in" / f"{name}.ipynb"
+        nbformat.write(answered(growth, STUDENTS[0], only=only), path)
+        os.utime(path, (1e9 + time, 1e9 + time))
+    [entry], _ = pair_up(growth, STUDENTS[:1], collect(tmp_path / "in", tmp_path), SECRET)
+    assert entry.submission.name == f"{chosen}.ipynb"
+    entry.result = Result()
+    grade = grade_of(entry, growth, WrittenSheet(tmp_path / "written.csv", growth))
+    assert replace(grade, written={}).is_final == final

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import sympy as sp
 
-from epilib import models
+from epilib import Flow, Model, models, r0
 from epilib.checks import Array, Choice, Formula, Matrix, ModelCheck, Number, WrongAnswer, sanity
 from epilib.grading import transfer
 
@@ -30,6 +30,9 @@ def carried(value):
         (Formula("exp(1) * a / 3 + max(lambda, b)"), sp.E * a / 3 + sp.Max(lam, b)),
         (Formula("(1 + a) * log(2)"), sp.integrate((1 + a) / (lam - b), (lam, b / 2, 0))),
         (Formula("a / 3"), a * (1 / 3)),
+        (Formula("beta / mu1"), sp.Symbol(r"\beta") / sp.Symbol(r"\mu_{1}")),
+        (Formula("x"), sp.sqrt(sp.Symbol("x", real=True) ** 2)),
+        (Formula("max(a - b, b - a)"), sp.Abs(a - b)),
         (Matrix([["a", 0], [0.5, "b"]]), sp.Matrix([[a, 0], [sp.S.Half, b]])),
         (Choice(["a", "b"], dict.fromkeys("abc", "")), {"a", "b"}),
         (ModelCheck(models.scpur), models.scpur),
@@ -38,6 +41,13 @@ def carried(value):
 def test_a_right_answer_stays_right(check, answer, capsys):
     check.check(carried(answer))
     assert "Correct" in capsys.readouterr().out
+
+
+def test_a_model_keeps_its_disease_free_state():
+    flows = [Flow("S", "I", "b * S * I", infection=True), Flow("I", "R", "I")]
+    start, at_rest = {"S": 9, "I": 1, "R": 0}, {"S": "2 * b", "R": 4}
+    model = Model(flows, start, {"b": 3}, infected=["I"], disease_free=at_rest)
+    assert r0(carried(model)) == pytest.approx(18)
 
 
 class AgreesWithAnything(float):
