@@ -5,7 +5,15 @@ from .branches import bifurcations
 from .chance import extinction_probability, gillespie
 from .counts import read_counts
 from .equilibrium import equilibria
-from .errors import AnalysisError, EpilibError, InputError, ModelError, SolverError
+from .errors import (
+    AnalysisError,
+    EpilibError,
+    ExpressionError,
+    InputError,
+    ModelError,
+    SolverError,
+    UnknownNameError,
+)
 from .explorer import explore
 from .fitting import fit
 from .flows import Flow, Parameter
@@ -24,6 +32,7 @@ __all__ = [
     "AnalysisError",
     "Curve",
     "EpilibError",
+    "ExpressionError",
     "Flow",
     "InputError",
     "Model",
@@ -32,6 +41,7 @@ __all__ = [
     "Parameter",
     "Run",
     "SolverError",
+    "UnknownNameError",
     "bands",
     "bifurcations",
     "checks",

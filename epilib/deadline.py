@@ -10,10 +10,6 @@ Result = TypeVar("Result")
 _MOST_WAITS = 20  # so that work which sleeps is stopped too
 
 
-class _Stop(BaseException):
-    """Not an Exception, so that no `except Exception` on the way swallows it."""
-
-
 def within(seconds: float, work: Callable[[], Result]) -> Result:
     """Return `work()`, or interrupt it and raise TimeoutError after `seconds`.
 
@@ -24,6 +20,10 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
     >>> within(5, lambda: 6 * 7)
     42
     """
+
+    class Stop(BaseException):
+        """No Exception, and this call's own, so that nothing on the way out swallows it."""
+
     thread, started = ctypes.c_ulong(threading.get_ident()), time.process_time()
     finished = threading.Event()
     running = threading.Lock()  # whoever takes it first, the watcher or the finished work, wins
@@ -33,7 +33,7 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
             if finished.wait(seconds / 4) or time.process_time() - started >= seconds:
                 break
         if running.acquire(blocking=False):
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_Stop))
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Stop))
 
     watcher = threading.Thread(target=watch, daemon=True)
     try:
@@ -44,5 +44,5 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
             if not running.acquire(blocking=False):
                 watcher.join()  # an interruption on its way must land here, not in the caller
             finished.set()
-    except _Stop:
+    except Stop:
         raise TimeoutError(f"no result within {seconds:g} s") from None

@@ -9,16 +9,16 @@ import numpy as np
 import sympy as sp
 
 from .algebra import exact, if_quick, neat
+from .arguments import as_dict, non_negative
 from .elimination import eliminate
 from .errors import AnalysisError, SolverError, listed
 from .expressions import parse
-from .flows import non_negative
-from .model import Model, as_dict
+from .model import Model
 from .population import felt_classes, groups, reachable, seed_classes, susceptible_in
 from .simulation import simulate
 from .system import Compiled, System, shared
 
-_SAY_WHICH = "Say which state you mean, by giving `disease_free={class: size, ...}`."
+_SAY_WHICH = "Say which state you mean, by giving the `Model` `disease_free={class: size, ...}`."
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,13 @@ from typing import Any
 import ipywidgets as widgets
 from numpy.typing import ArrayLike
 
+from .arguments import as_dict
 from .canvas import HEIGHT, WIDTH
 from .disease_free import nobody_left
 from .errors import AnalysisError, EpilibError, InputError, SolverError
 from .film import Film
 from .flows import Parameter
-from .model import Model, as_dict, require_model
+from .model import Model, require_model
 from .names import Table, as_names
 from .plots import Panel
 from .reproduction import invasion

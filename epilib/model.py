@@ -9,8 +9,9 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from .arguments import as_dict, non_negative
 from .errors import ModelError
-from .flows import Flow, Parameter, non_negative
+from .flows import Flow, Parameter
 from .names import Table
 from .system import Compiled, System, shared
 
@@ -246,13 +247,6 @@ def require_model(model: Any) -> None:
     if not isinstance(model, Model):
         advice = " Its own model is `.model`." * hasattr(model, "model")
         raise ModelError(f"Expected a model, such as `epi.models.sir`, not {model!r:.60}.{advice}")
-
-
-def as_dict(given: Any, argument: str) -> dict[Any, Any]:
-    """Copy an optional dictionary argument, or say that it is not one."""
-    if given is not None and not hasattr(given, "items"):
-        raise ModelError(f"`{argument}` must be a dictionary, not {given!r:.60}.")
-    return {} if given is None else dict(given.items())
 
 
 @shared

@@ -10,9 +10,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from .arguments import as_dict
 from .effective import effective_r
 from .errors import InputError, ModelError, SolverError, UnknownNameError, listed
-from .model import Model, as_dict, require_model
+from .model import Model, require_model
 from .names import Table
 from .solver import Problem, integrate, refuse_lost_revival
 from .system import Compiled, System, shared

@@ -8,8 +8,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from .arguments import non_negative
 from .errors import InputError
-from .flows import Parameter, non_negative
+from .flows import Parameter
 from .model import Model
 from .names import Table, as_names
 from .typeset import letters

@@ -10,9 +10,9 @@ import contourpy
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from .arguments import as_range
 from .charted import Charted
 from .errors import AnalysisError, InputError, ModelError
-from .flows import as_range
 from .model import Model
 from .reproduction import r0
 
@@ -23,8 +23,8 @@ Excess = Callable[[float], float]  # R0 - 1, or NaN where there is no R0
 _DECADES = 9  # searched on each side of a parameter's value
 
 
-def threshold(model: Model, name: str, between: Sequence[float] | None = None) -> float:
-    """The value of the parameter `name` at which R0 = 1, or an error that says why there is none.
+def threshold(model: Model, parameter: str, between: Sequence[float] | None = None) -> float:
+    """The value of `parameter` at which R0 = 1, or an error that says why there is none.
 
     Give `between=(low, high)` to choose among several.
 
@@ -33,7 +33,7 @@ def threshold(model: Model, name: str, between: Sequence[float] | None = None) -
     0.3414515
     """
     now = r0(model)
-    name = model.parameters.key(name)
+    name = model.parameters.key(parameter)
     if between is None:
         middle = model.parameters[name] or model.parameter_info[name].high or 1
         grid = [0, *middle * np.logspace(-_DECADES, _DECADES, 12 * _DECADES + 1)]

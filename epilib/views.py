@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .arguments import as_dict
 from .branches import Diagram
 from .branches.charts import diagram_panel
 from .errors import EpilibError, InputError
-from .model import Model, as_dict
+from .model import Model
 from .palette import GREY, INK, colours
 from .plots import Curve, Panel, class_label, course_panel, literal
 from .population import leading_class

@@ -47,7 +47,7 @@ def test_predator_and_prey_in_closed_form_and_in_a_picture():
     diagram = epi.bifurcations(PREDATION, "K", (0.2, 4))
     assert found(diagram) == [("transcritical", 1), ("hopf", 3)]
     assert diagram.points[1].period == pytest.approx(2 * np.pi * 6**0.5)
-    ax = diagram.plot(Figure().subplots(), show="Y")
+    ax = diagram.plot("Y", ax=Figure().subplots())
     labels = [line.get_label() for line in ax.lines]
     assert labels == ["unstable", "stable", "range of the cycle", "bifurcation"]
     assert [text.get_text() for text in ax.texts] == ["transcritical", "Hopf"]

@@ -27,13 +27,15 @@ def test_the_exact_final_size_distribution_of_a_small_sir():
             chance[s, i - 1] += chance[s, i] * (1 - infection)
             if s:
                 chance[s - 1, i + 1] += chance[s, i] * infection
-    runs = epi.gillespie(SIR.with_initial(S=20, I=2), [0, 1e4], 40_000)
+    runs = epi.gillespie(SIR.with_initial(S=20, I=2), [0, 1e4], 40_000, seed=0)
     assert agrees(runs["S"][:, -1], chance[:, 0]) and runs.extinct[:, -1].all()
 
 
 def test_decay_is_binomial_at_every_time_and_across_changes():
     model = declare("A -> B: k * A", {"A": 30, "B": 0}, {"k": 0.5})
-    runs = epi.gillespie(model, [1, 1.01, 2, 3, 5], 20_000, changes={2: {"k": 0}, 4.5: {"k": 2}})
+    runs = epi.gillespie(
+        model, [1, 1.01, 2, 3, 5], 20_000, changes={2: {"k": 0}, 4.5: {"k": 2}}, seed=0
+    )
     for sizes, exposure in zip(runs["A"].T[1:], [0.005, 0.5, 0.5, 1.5], strict=True):
         assert agrees(sizes, stats.binom.pmf(range(31), 30, np.exp(-exposure)))
     assert (runs["A"][:, 0] == 30).all() and (runs["A"][:, 2] == runs["A"][:, 3]).all()
@@ -41,7 +43,7 @@ def test_decay_is_binomial_at_every_time_and_across_changes():
 
 def test_arrivals_and_deaths_settle_to_a_poisson_number():
     model = declare("-> N: a; N -> : m * N", {"N": 0}, {"a": 6, "m": 1})
-    runs = epi.gillespie(model, [0, 15], 5000)
+    runs = epi.gillespie(model, [0, 15], 5000, seed=0)
     assert agrees(runs["N"][:, -1], stats.poisson.pmf(range(30), 6))
     assert agrees(runs.cumulative(None, "N")[:, -1], stats.poisson.pmf(range(200), 90))
 
@@ -49,11 +51,13 @@ def test_arrivals_and_deaths_settle_to_a_poisson_number():
 def test_logistic_growth_reaches_its_capacity_from_either_side():
     for start in (5, 80):
         model = epi.models.verhulst.with_parameters(K=40).with_initial(N=start)
-        assert (epi.gillespie(model, [0, 500], 50)["N"][:, -1] == 40).all()
+        assert (epi.gillespie(model, [0, 500], 50, seed=0)["N"][:, -1] == 40).all()
 
 
 def test_a_population_may_die_out_although_its_rates_then_divide_by_zero():
-    runs = epi.gillespie(epi.models.seir.with_parameters(mu=1).with_initial(S=2, I=1), [0, 9], 200)
+    runs = epi.gillespie(
+        epi.models.seir.with_parameters(mu=1).with_initial(S=2, I=1), [0, 9], 200, seed=0
+    )
     assert sum(runs[name][:, -1] for name in runs).tolist().count(0) > 100
 
 
@@ -61,6 +65,7 @@ def test_seeds_conservation_and_displays():
     runs = epi.gillespie(SIR, range(100), 20, seed=3)
     assert np.array_equal(runs.moves, epi.gillespie(SIR, range(100), 20, seed=3).moves)
     assert not np.array_equal(runs.moves, epi.gillespie(SIR, range(100), 20, seed=4).moves)
+    assert not np.array_equal(*(epi.gillespie(SIR, range(100), 20).moves for _ in "ab"))
     assert (runs.to_frame().sum(axis=1) == 1000).all() and np.diff(runs["S"]).max() == 0
     assert (runs["N"] == 1000).all() and runs["N"].shape == (20, 100)
     assert np.array_equal(runs.cumulative("S", "I"), 990 - runs["S"])
@@ -93,7 +98,7 @@ def test_the_branching_process_agrees_with_runs():
         ["A", "B"],
         where={"N": "3002"},
     )
-    runs = epi.gillespie(model, [0, 99], 2000)
+    runs = epi.gillespie(model, [0, 99], 2000, seed=0)
     fizzled = int((runs["S"][:, -1] > 2800).sum())
     assert stats.binomtest(fizzled, 2000, epi.extinction_probability(model)).pvalue > 1e-3
 
@@ -135,4 +140,11 @@ def test_immunity_at_the_start_is_not_passed_over():
 )
 def test_refusals(model, options, message):
     with pytest.raises(epi.EpilibError, match=message):
-        epi.gillespie(model, range(161), **options)
+        epi.gillespie(model, range(161), **{"seed": 0} | options)
+
+
+def test_the_times_only_say_when_to_look():
+    dense = epi.gillespie(SIR, np.arange(0, 60.01, 0.125), 30, seed=1)
+    assert np.array_equal(
+        dense["I"][:, ::80], epi.gillespie(SIR, range(0, 61, 10), 30, seed=1)["I"]
+    )

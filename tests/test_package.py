@@ -15,24 +15,43 @@ PACKAGE = Path(epi.__file__).parent
 
 
 def imports(path):
-    """What a module imports as it loads: packages, and its siblings by name."""
-    found = set()
+    """What a module imports as it loads: other packages, and our own modules by their full name."""
+    folder, found = path.relative_to(PACKAGE.parent).parent.parts, set()
     for node in ast.parse(path.read_text(encoding="utf-8")).body:
         if isinstance(node, ast.Import):
             found |= {alias.name.split(".")[0] for alias in node.names}
-        elif isinstance(node, ast.ImportFrom) and node.module:
+        elif isinstance(node, ast.ImportFrom) and not node.level:
             found.add(node.module.split(".")[0])
+        elif isinstance(node, ast.ImportFrom):
+            base = folder[1 : len(folder) + 1 - node.level]
+            names = [node.module] if node.module else [alias.name for alias in node.names]
+            found |= {".".join([*base, name]) for name in names}
     return found
 
 
 def test_imports_run_one_way():
-    graph = {path.stem: imports(path) for path in PACKAGE.glob("[a-z]*.py")}
+    graph = {
+        ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(
+            ".__init__"
+        ): imports(path)
+        for path in PACKAGE.rglob("*.py")
+        if path != PACKAGE / "__init__.py"
+    }
     for name in graphlib.TopologicalSorter(graph).static_order():
         if name in graph:
             graph[name] = graph[name].union(*(graph.get(other, ()) for other in graph[name]))
     assert {name for name in graph if "ipywidgets" in graph[name]} == {"explorer", "sliders"}
-    for name in ("model", "simulation", "nextgen"):
-        assert "matplotlib" not in graph[name]
+    for name in (
+        "model",
+        "simulation",
+        "nextgen",
+        "branches",
+        "chance",
+        "counts",
+        "fitting",
+        "sweeps",
+    ):
+        assert "matplotlib" not in graph[name] and "errors" in graph[name]
     assert not graph["model"] & {"simulation", "reproduction"}
 
 

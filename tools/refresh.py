@@ -10,8 +10,8 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
+from epilib.files import write_whole
 from epilib.grading.assignment import annotate
-from epilib.tables import write_whole
 
 from .kernels import with_second_start
 from .student_copy import has_been_worked_on, student_copy

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from ..arguments import as_range
 from ..errors import AnalysisError
-from ..flows import as_range
 from ..model import Model, require_model
 from ..population import leading_class
 from .cycles import Cycle, stable_cycles
@@ -51,7 +51,7 @@ class Diagram:
         return table.sort_index().rename_axis(self.parameter)
 
     def plot(
-        self, ax: "Axes | None" = None, *, show: str | None = None, cycles: bool = True
+        self, show: str | None = None, *, cycles: bool = True, ax: "Axes | None" = None
     ) -> "Axes":
         """Draw a class: solid where it is stable, dashed where not, and the range of any cycle."""
         from .charts import plot_diagram

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arguments import as_dict, whole_number
 from ..errors import AnalysisError, InputError, SolverError
-from ..flows import whole_number
-from ..model import Model, as_dict, require_model
+from ..model import Model, require_model
 from ..progress import progress
 from ..simulation import Run, as_times, flows_between, legs, observable, phases_of, simulate
 from .events import MOST_EVENTS, MOST_EVENTS_IN_A_RUN, advance, require_people, too_large
@@ -86,16 +86,16 @@ def gillespie(
     runs: int = 1,
     *,
     changes: Mapping[float, Mapping[str, float]] | None = None,
-    seed: int | None = 0,
+    seed: int | None = None,
 ) -> Ensemble:
     """Run `model` with whole people, each flow moving one at a time, at its rate but at random.
 
     The runs are exact. They start at the first of `times`, and the rest only say when to look.
-    The same `seed` and arguments give the same runs, and None gives new ones each time. `changes`
-    is as in `simulate`.
+    Each call gives new runs, unless you fix the luck with a whole number as `seed`. `changes` is
+    as in `simulate`.
 
     >>> from epilib.models import sir
-    >>> outbreaks = gillespie(sir.with_initial(S=999, I=1), [0, 30], runs=2000)
+    >>> outbreaks = gillespie(sir.with_initial(S=999, I=1), [0, 30], runs=2000, seed=0)
     >>> round(float(outbreaks.extinct[:, -1].mean()), 1)  # near 1 / R0
     0.3
     """

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..arguments import as_dict, non_negative, whole_number
 from ..errors import InputError, ModelError, SolverError, listed
-from ..flows import non_negative, whole_number
-from ..model import Model, as_dict, require_model
+from ..model import Model, require_model
 from ..names import Table, as_names
 from ..simulation import flows_between, observable, simulate
 from .expectation import REPORTING, Expectation

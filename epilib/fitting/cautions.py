@@ -116,6 +116,11 @@ def about_the_counts(fit: "Fit") -> Iterator[str]:
             "data, so the estimates mean nothing. Is the model's population large enough? Set it "
             "with `model.with_initial`, or estimate it."
         )
+    if fit.objective.data.redated:
+        yield (
+            "Each count is dated the 1st, and was taken to include the month that begins then. If "
+            "it is what had been counted by that day, give `interval='since the last'`."
+        )
     if kind == "cumulative" and np.mean(np.diff(y) < 0) > 0.2:
         yield "These counts often fall, so they are not running totals. Did you mean `incidence=`?"
     if kind != "cumulative" and len(y) >= 25 and np.diff(y).min() >= 0 and not exact:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..arguments import non_negative
 from ..errors import InputError
-from ..flows import non_negative
 from ..simulation import as_times
 
 if TYPE_CHECKING:
@@ -64,6 +64,7 @@ class Observations:
     start: float
     clock: Clock
     blanks: int
+    redated: bool  # from the first of each month to its last day
 
 
 def observations(data: Any, kind: str, start: Any, interval: Any, time_unit: str) -> Observations:
@@ -71,11 +72,13 @@ def observations(data: Any, kind: str, start: Any, interval: Any, time_unit: str
     import pandas as pd
 
     series, clock = _as_series(data), Clock()
-    monthly = False
+    monthly = redated = False
     if isinstance(series.index, pd.DatetimeIndex):
         monthly = series.index.is_month_start.all() or series.index.is_month_end.all()
         monthly &= series.index.diff().min() <= pd.Timedelta(days=32)
-        if monthly and kind != "prevalence":  # a month's cases are all in only at its end
+        # A month's cases are all in only at its end.
+        if monthly and kind != "prevalence" and interval is None:
+            redated = series.index[0].day == 1
             series.index = series.index + pd.offsets.MonthEnd(0)
         if (days := _DAYS_IN.get(time_unit.lower().removesuffix("s"))) is None:
             raise InputError(
@@ -103,7 +106,8 @@ def observations(data: Any, kind: str, start: Any, interval: Any, time_unit: str
     if clock.origin is not None:
         clock, t, begin = Clock(clock.labels(np.array([begin]))[0], clock.days), t - begin, 0.0
     blanks = int((~known).sum())
-    return Observations(series[known], t[known], y[known], widths[known], begin, clock, blanks)
+    kept = series[known], t[known], y[known], widths[known]
+    return Observations(*kept, begin, clock, blanks, redated)
 
 
 def _as_series(data: Any) -> "pd.Series":

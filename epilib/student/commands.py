@@ -59,6 +59,8 @@ def check(options: Namespace) -> None:
             v: [str(n) for n in found.verdicts if found.verdicts[n] == v] for v in (PASSED, OPEN)
         }
         done, size = len(numbers[PASSED]), len(found.verdicts)
+        if len(numbers[OPEN]) == size and " (new" in path.stem and not found.problem:
+            continue  # put beside the student's own copy by an upgrade, and not taken up
         passed, total = passed + done, total + size
         if len(numbers[OPEN]) == size:
             words = found.problem or ("not started" if size else "it has no checks")

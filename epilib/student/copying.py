@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import InputError
-from ..tables import write_whole
+from ..files import write_whole
 from .contents import student_files
 
 RECORD, FORMAT = ".epilib-course.json", 1

@@ -3,7 +3,9 @@
 import ast
 import logging
 import re
+import shutil
 import subprocess
+import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat.v4 import new_code_cell, new_notebook
 
+from ..checks.practice import keys_near
 from .blank import is_blank
 
 PASSED, OPEN = "passed", "not answered"
@@ -58,7 +61,10 @@ def standing(path: Path, seconds: int) -> Standing:
     exercises = {number: names for number, names in exercises.items() if names}
     if is_blank(notebook):
         return Standing(dict.fromkeys(exercises, OPEN))
-    said, errors, problem = _run(code, path.parent, seconds)
+    # A cell may write a file, which the student may have edited since.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        _furnish(Path(scratch), path.parent, "\n".join(source for _, source in code))
+        said, errors, problem = _run(code, Path(scratch), seconds)
     verdicts = {}
     for number, names in exercises.items():
         heard = [said.get(name, errors.get(number, "its check did not run")) for name in names]
@@ -67,6 +73,20 @@ def standing(path: Path, seconds: int) -> Standing:
         faults = [words for words in faults if not re.search("^Not answered|[Ee]llipsis", words)]
         verdicts[number] = (faults or [OPEN])[0] if any(heard) else PASSED
     return Standing(verdicts, problem)
+
+
+def _furnish(scratch: Path, folder: Path, code: str) -> None:
+    """Copy the keys, and whatever the code names of the files and folders beside the notebook."""
+    (scratch / "keys").mkdir()
+    for key in keys_near(folder).values():
+        shutil.copy(key, scratch / "keys")
+    for path in folder.iterdir():
+        name = re.escape(path.name)
+        imported = path.suffix == ".py" and path.stem in code
+        if path.is_dir() and re.search(rf"""["'](\./)?{name}["'/]""", code):
+            shutil.copytree(path, scratch / path.name, dirs_exist_ok=True)
+        elif path.is_file() and (imported or path.name in code):
+            shutil.copy(path, scratch)
 
 
 def _run(

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arguments import as_dict
 from ..errors import EpilibError, InputError, ModelError, UnknownNameError, listed
-from ..model import Model, as_dict, require_model
+from ..model import Model, require_model
 from ..progress import progress
 from ..simulation import Run, as_times, checked_rtol, phases_of
 from .batch import Batch, BatchRun, CallError, Plan

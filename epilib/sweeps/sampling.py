@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..arguments import as_range, whole_number
 from ..errors import InputError, suggest
-from ..flows import as_range, whole_number
 
 if TYPE_CHECKING:
     import pandas as pd

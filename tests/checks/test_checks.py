@@ -1,3 +1,4 @@
+import contextlib
 import itertools
 import math
 from fractions import Fraction
@@ -11,6 +12,7 @@ from examples import declare
 import epilib as epi
 from epilib import checks
 from epilib.checks import Array, Choice, Formula, Function, Matrix, ModelCheck, Number, WrongAnswer
+from epilib.deadline import within
 
 beta, gamma, S, I = sp.symbols("beta gamma S I")
 SIS = "S => I: b*S*I; I -> S: g*I"
@@ -212,3 +214,29 @@ def test_loading_a_key(tmp_path, monkeypatch):
         checks.load("01_sett")
     with pytest.raises(WrongAnswer):
         checks.load("01_set").check("x", 3)
+
+
+@pytest.mark.parametrize(
+    ("expected", "right", "wrong"),
+    [
+        ("min(g * I, 50)", "g * min(I, 50 / g)", "g * I"),
+        ("max(0, t - 30)", "t - min(t, 30)", "0"),
+        ("max(x, 1e-4)", "1e-4 + max(x - 1e-4, 0)", "x"),
+        ("b * I", "b * min(I, 2 * I)", "b * min(I, 1e6)"),
+    ],
+)
+def test_a_corner_far_from_1_is_not_overlooked(expected, right, wrong):
+    Formula(expected).check(right)
+    with pytest.raises(WrongAnswer):
+        Formula(expected).check(wrong)
+
+
+def test_a_time_limit_inside_the_answer_does_not_lift_the_checks_own():
+    def stubborn(x):
+        for _ in range(3):
+            with contextlib.suppress(TimeoutError):
+                within(2, lambda: endless(x))
+        return x
+
+    with pytest.raises(WrongAnswer, match="still running"):
+        Function(lambda x: x, [1], seconds=0.2).check(stubborn)

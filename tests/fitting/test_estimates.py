@@ -93,6 +93,17 @@ def test_a_monthly_count_covers_its_month(dated):
     found = epi.fit(GUESS, counts, list(RATES), incidence="I", method="Poisson")
     assert dict(found.estimates) == pytest.approx(RATES, rel=1e-3)
     assert "starts at 2020-12-31" in repr(found)
+    assert any("dated the 1st" in words for words in found.warnings) == (dated == "MS")
+
+
+@pytest.mark.parametrize("kind", ["cumulative", "incidence"])
+def test_counts_taken_on_the_first_of_each_month_can_keep_their_dates(kind):
+    totals = epi.simulate(SIR, [0, 31, 62, 90, 121]).cumulative("S", "I")  # from 1 December
+    counts = np.diff(totals) if kind == "incidence" else totals[1:]
+    counts = pd.Series(counts, pd.date_range("2021-01-01", periods=4, freq="MS"))
+    options = {kind: "I", "start": "2020-12-01", "interval": "since the last"}
+    found = epi.fit(GUESS, counts, list(RATES), method="least squares", **options)
+    assert dict(found.estimates) == pytest.approx(RATES, rel=1e-3)
 
 
 @pytest.mark.parametrize("starts", [1, 4])

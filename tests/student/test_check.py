@@ -8,7 +8,7 @@ from epilib.cli import main
 KEY = """from epilib.checks import Number
 CHECKS = {name: Number(2, mistakes={3: "One too many."}) for name in "abcdefgh"}"""
 ANSWERS = {
-    "a": "a = 2",
+    "a": "a = int(open('mine.csv').read()); open('mine.csv', 'w').write('lost')",
     "b": "b = 3",
     "c": "c = ...",
     "d": "d = 1 / 0",
@@ -29,6 +29,8 @@ def course(tmp_path, monkeypatch):
 def test_a_new_course_is_not_started_and_a_solved_set_passes(course, capsys):
     (course / "exercises" / MASTERS[2].name).write_bytes(MASTERS[2].read_bytes())
     (course / "exercises" / MASTERS[3].name).write_text("{broken")
+    blank = course / "exercises" / MASTERS[0].name
+    blank.with_stem(f"{blank.stem} (new)").write_bytes(blank.read_bytes())
     assert main(["check"]) == 0
     said = capsys.readouterr().out
     assert said.count("not started") == len(MASTERS) - 2
@@ -45,6 +47,7 @@ def test_each_way_of_not_passing_is_told_apart_and_nothing_is_saved(course, caps
     nbformat.write(new_notebook(cells=cells), path)
     (course / "exercises" / "keys" / "99_made_up.py").write_text(KEY)
     before = path.read_bytes()
+    (path.parent / "mine.csv").write_text("2")
     assert main(["check", "99", "--timeout", "2"]) == 0
     said = capsys.readouterr().out
     for line in (
@@ -58,7 +61,7 @@ def test_each_way_of_not_passing_is_told_apart_and_nothing_is_saved(course, caps
         "8: its check did not run",
     ):
         assert line in said, said
-    assert path.read_bytes() == before
+    assert path.read_bytes() == before and (path.parent / "mine.csv").read_text() == "2"
 
 
 def test_mistakes_are_named(course, tmp_path_factory, capsys):
