@@ -104,11 +104,12 @@ def fit(
 
 
 def _restarted(found: Fit) -> Fit:
-    """A search that stalled or ended on a plateau may have missed what the profiles will see."""
+    """A search that stalled, strayed or ended on a plateau may miss what the profiles will see."""
     for _ in range(3):
         best = found.descents[0]
         firm = best.converged and np.linalg.svd(best.jacobian, compute_uv=False).min() > 0.03
-        if firm or found.converged:
+        strayed = len(found.descents) > 1 and found.objective.is_far(best)
+        if (firm and not strayed) or found.converged:
             break
         lowest = min(found.profiles.values(), key=lambda profile: profile.rise.min())
         point = found.objective.descend(np.log(lowest.others[lowest.rise.argmin()]))

@@ -33,6 +33,11 @@ def about_the_search(fit: "Fit") -> Iterator[str]:
             f"{_values(fit, better.others[better.rise.argmin()])}. Start from there, or give more "
             "`starts`."
         )
+    if fit.objective.is_lost(best):
+        yield (
+            "A flat line would fit far better, so the search has failed or the model cannot "
+            "follow these counts. Check the first guess and its units, or give more `starts`."
+        )
     low, high = np.array([*fit.intervals.values()]).T
     for other in others:
         values = np.exp(other.logs)
@@ -61,6 +66,8 @@ def about_the_estimates(fit: "Fit") -> Iterator[str]:
         if low == 0 and profile.closed[1] and value < 1e-3 * high:
             explained.add(name)
             yield f"`{name}` sits on its lower bound, 0: the smaller it is, the better the fit."
+    if fit.objective.is_lost(fit.descents[0]):
+        return  # the profiles are flat through no fault of the data
     tangled: set[str] = set()
     for name, profile in profiles.items():
         vague = not all(profile.closed) or profile.interval.high > _VAGUE * profile.interval.low

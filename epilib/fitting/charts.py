@@ -27,10 +27,11 @@ def plot_fit(fit: "Fit", later: Any, log: bool, ax: Axes | None) -> Axes:
     data = fit.objective.data
     t, unseen = data.t, later.sort_index() if isinstance(later, pd.Series) else None
     if later is not None:
-        wanted = data.clock.times([later] if unseen is None else unseen.index)
+        wanted = data.times([later] if unseen is None else unseen.index)
         if wanted[-1] <= t[-1]:
             raise InputError(f"`later` must reach beyond the last count, {data.clock.name(t[-1])}.")
-        unseen = None if unseen is None else unseen[wanted > t[-1]]
+        if unseen is not None:
+            unseen = unseen.set_axis(data.clock.labels(wanted))[wanted > t[-1]]
         steps = min(int(np.ceil((wanted[-1] - t[-1]) / (t[-1] - t[-2]))), 500)
         t = np.append(t, np.linspace(t[-1], wanted[-1], steps + 1)[1:])
     band, size = fit.predict(t), 3 if len(t) > 60 else 4.5

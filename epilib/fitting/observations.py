@@ -29,10 +29,11 @@ class Clock:
         """The model's time at each of `labels`, which must increase."""
         import pandas as pd
 
+        labels = [labels] if isinstance(labels, str | Real | datetime.date) else labels
         if self.origin is None:
             return as_times(labels)
         try:
-            dates = pd.Index([] if isinstance(labels, str) else labels)
+            dates = pd.Index(labels)
             if dates.empty or pd.api.types.is_numeric_dtype(dates):
                 return as_times(labels)
             dates = pd.to_datetime(dates, format="ISO8601").tz_localize(None)
@@ -64,7 +65,23 @@ class Observations:
     start: float
     clock: Clock
     blanks: int
+    monthly: bool  # each count covers a calendar month
     redated: bool  # from the first of each month to its last day
+
+    def times(self, labels: Any) -> np.ndarray:
+        """The model's time for more counts like these."""
+        import pandas as pd
+
+        t = self.clock.times(labels)
+        if self.redated and (dates := self.clock.labels(t)).is_month_start.all():
+            return self.clock.times(dates + pd.offsets.MonthEnd(0))
+        return t
+
+    def widths_at(self, t: np.ndarray) -> np.ndarray:
+        """The time that a count at each of `t` would cover."""
+        if self.monthly:
+            return self.clock.labels(t).days_in_month.to_numpy() / self.clock.days
+        return self.widths[np.searchsorted(self.t, t).clip(max=len(self.t) - 1)]
 
 
 def observations(data: Any, kind: str, start: Any, interval: Any, time_unit: str) -> Observations:
@@ -75,9 +92,9 @@ def observations(data: Any, kind: str, start: Any, interval: Any, time_unit: str
     monthly = redated = False
     if isinstance(series.index, pd.DatetimeIndex):
         monthly = series.index.is_month_start.all() or series.index.is_month_end.all()
-        monthly &= series.index.diff().min() <= pd.Timedelta(days=32)
+        monthly &= series.index.diff().min() <= pd.Timedelta(days=32) and interval is None
         # A month's cases are all in only at its end.
-        if monthly and kind != "prevalence" and interval is None:
+        if monthly and kind != "prevalence":
             redated = series.index[0].day == 1
             series.index = series.index + pd.offsets.MonthEnd(0)
         if (days := _DAYS_IN.get(time_unit.lower().removesuffix("s"))) is None:
@@ -87,7 +104,7 @@ def observations(data: Any, kind: str, start: Any, interval: Any, time_unit: str
             )
         clock = Clock(series.index[0].tz_localize(None), days)
     t, y = clock.times(series.index), series.to_numpy()
-    if monthly and interval is None:
+    if monthly:
         widths = series.index.days_in_month.to_numpy() / clock.days
     elif kind == "incidence":
         widths = _widths(t, interval, clock)
@@ -107,7 +124,7 @@ def observations(data: Any, kind: str, start: Any, interval: Any, time_unit: str
         clock, t, begin = Clock(clock.labels(np.array([begin]))[0], clock.days), t - begin, 0.0
     blanks = int((~known).sum())
     kept = series[known], t[known], y[known], widths[known]
-    return Observations(*kept, begin, clock, blanks, redated)
+    return Observations(*kept, begin, clock, blanks, monthly, redated)
 
 
 def _as_series(data: Any) -> "pd.Series":

@@ -150,8 +150,8 @@ class Fit:
         import pandas as pd
 
         data, expectation = self.objective.data, self.objective.expectation
-        t = data.t if times is None else data.clock.times(times)
-        widths = data.widths[np.searchsorted(data.t, t).clip(max=len(data.t) - 1)]
+        t = data.t if times is None else data.times(times)
+        widths = data.widths_at(t)
         first = data.start + widths[0] * (expectation.kind == "incidence")
         if t[0] < first - 1e-9:
             raise InputError(f"The model's first count is at {data.clock.name(first)}.")

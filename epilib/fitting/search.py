@@ -1,6 +1,6 @@
 """Find the values with the least deviance. The search is over their logarithms."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,7 @@ NUDGE = 1e-6
 _REACH = np.log(1e10)  # how far from its first guess an unbounded value may go
 _SPREAD = np.log(30)  # how far from it the other starts may lie
 _TRIED_PER_START = 10
+_FAR, _FURTHER_LOOKS = np.log(20), 2
 _REVIVALS = 4
 _TIGHT = 1e-9
 MOST_STEPS = 200
@@ -125,23 +126,58 @@ class Objective:
         steps = np.where((effects < 0.03) & (np.abs(away) > 1), np.clip(away, -reach, reach), 0)
         return steps @ directions
 
+    def is_far(self, point: Point) -> bool:
+        """Has some value moved so far that the guess says little about it?"""
+        return bool(np.abs(point.logs - np.log(self.guess)).max() > _FAR)
+
+    def is_lost(self, point: Point) -> bool:
+        """Does it miss the counts by far more than a flat line through their mean would?"""
+        y = self.data.y
+        return bool(np.sum((y - point.expected) ** 2) > 2 * np.sum((y - y.mean()) ** 2) + y.sum())
+
     def descents(self, starts: int, seed: int) -> list[Point]:
         """Descend from the guess, and from the best of some random points. The best comes first."""
-        (low, high), guess = self.log_bounds, np.log(self.guess)
-        bounded = np.isfinite(self.bounds[1])
-        top = np.where(bounded, high, guess + _SPREAD)
-        bottom = np.where(bounded & (self.bounds[0] > 0), low, np.maximum(low, guess - _SPREAD))
-        shape = (_TRIED_PER_START * (starts - 1), len(guess))
-        others = np.random.default_rng(seed).uniform(bottom, top, shape)
-        # A guess may be in the wrong units, so every second point goes twice as far.
-        others[1::2] = np.where(bounded, others[1::2], np.maximum(2 * others[1::2] - guess, low))
-        deviances = [self.deviance(logs) for logs in progress(others, len(others), "Looking round")]
-        chosen = [guess, *others[np.argsort(deviances, kind="stable")[: starts - 1]]]
+        guess, rng = np.log(self.guess), np.random.default_rng(seed)
         rough = _TIGHT if starts == 1 else 1e-5
-        ends = (self.descend(logs, rough) for logs in progress(chosen, starts, "Fitting"))
-        found = sorted(filter(None, ends), key=lambda point: point.deviance)
+        chosen = [guess, *self._lowest(self._around(guess, starts - 1, rng), starts - 1)]
+        found, centre = self._descend_all(chosen, rough), guess
+        # Points round a guess of the wrong scale say little, so look again at the right one.
+        for _ in range(_FURTHER_LOOKS * (starts > 1)):
+            moved = found and np.abs(found[0].logs - centre).max() > _FAR
+            if not moved and not (found and self.is_lost(found[0])):
+                break
+            centre = found[0].logs
+            others = [*self._around(centre, starts - 1, rng), *self._rescaled(guess, centre)]
+            more = self._descend_all(self._lowest(others, starts - 1), rough)
+            found = sorted(found + more, key=lambda point: point.deviance)
         if found and (starts > 1 or self._way_back(found[0].logs, found[0].jacobian).any()):
             polished = self.descend(found[0].logs)
             if polished and polished.deviance <= found[0].deviance + 1e-6:
                 found[0] = polished
         return found
+
+    def _around(self, centre: np.ndarray, wanted: int, rng: np.random.Generator) -> np.ndarray:
+        low, high = self.log_bounds
+        bounded = np.isfinite(self.bounds[1])
+        top = np.where(bounded, high, centre + _SPREAD)
+        bottom = np.where(bounded & (self.bounds[0] > 0), low, np.maximum(low, centre - _SPREAD))
+        points = rng.uniform(bottom, top, (_TRIED_PER_START * wanted, len(centre)))
+        # A guess may be in the wrong units, so every second point goes twice as far.
+        points[1::2] = np.where(bounded, points[1::2], np.maximum(2 * points[1::2] - centre, low))
+        return points
+
+    def _rescaled(self, guess: np.ndarray, best: np.ndarray) -> np.ndarray:
+        """The guess with one value changed: by each power of ten, or to the best so far."""
+        axes = np.eye(len(guess))
+        shifts = [axes * np.log(10) * power for power in range(-9, 10) if power]
+        return np.clip(guess + np.vstack([axes * (best - guess), *shifts]), *self.log_bounds)
+
+    def _lowest(self, points: Sequence[np.ndarray] | np.ndarray, wanted: int) -> list[np.ndarray]:
+        deviances = [self.deviance(logs) for logs in progress(points, len(points), "Looking round")]
+        return [points[i] for i in np.argsort(deviances, kind="stable")[:wanted]]
+
+    def _descend_all(self, origins: list[np.ndarray], tolerance: float) -> list[Point]:
+        ends = (
+            self.descend(logs, tolerance) for logs in progress(origins, len(origins), "Fitting")
+        )
+        return sorted(filter(None, ends), key=lambda point: point.deviance)

@@ -94,6 +94,9 @@ def test_a_monthly_count_covers_its_month(dated):
     assert dict(found.estimates) == pytest.approx(RATES, rel=1e-3)
     assert "starts at 2020-12-31" in repr(found)
     assert any("dated the 1st" in words for words in found.warnings) == (dated == "MS")
+    later = np.diff(epi.simulate(SIR, [0, 120, 151, 181]).cumulative("S", "I"))[1:]
+    ahead = found.predict(pd.date_range("2021-05-01", periods=2, freq=dated))
+    assert ahead["expected"].tolist() == pytest.approx(later, rel=5e-3)
 
 
 @pytest.mark.parametrize("kind", ["cumulative", "incidence"])
@@ -196,3 +199,25 @@ def test_the_band_holds_new_counts():
 
 def test_intervals_from_running_totals_mostly_miss():
     assert max(coverage("cumulative", 20).values()) <= 0.5
+
+
+def noisy_wave(model):
+    means = np.diff(epi.simulate(model, range(91)).cumulative("S", "I"))
+    return range(1, 91), np.random.default_rng(0).negative_binomial(20, 20 / (20 + means))
+
+
+def test_a_population_far_larger_than_the_guess():
+    truth = epi.models.sir.with_initial(S=1e5).with_parameters(beta=0.45, gamma=0.2)
+    found = epi.fit(epi.models.sir, noisy_wave(truth), [*RATES, "S", "I"], incidence="I")
+    assert found.r0 == pytest.approx(2.25, rel=0.1)
+
+
+def test_a_rate_that_is_wrong_by_the_size_of_the_population():
+    flows = [epi.Flow("S", "I", "beta * S * I"), epi.Flow("I", None, "gamma * I")]
+    truth = epi.Model(flows, {"S": 1e5, "I": 10}, {"beta": 4.5e-6, "gamma": 0.2})
+    guess, counts = truth.with_parameters(beta=0.3, gamma=0.1), noisy_wave(truth)
+    found = epi.fit(guess, counts, list(RATES), incidence="I")
+    assert dict(found.estimates) == pytest.approx(dict(truth.parameters), rel=0.1)
+    assert found.predict(95).equals(found.predict([95]))
+    said = " ".join(epi.fit(guess, counts, list(RATES), incidence="I", starts=1).warnings)
+    assert "search has failed" in said and "data set no" not in said
