@@ -171,7 +171,7 @@ def _rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
     except csv.Error:
         raise InputError(
             f'Row {number + 1} of {path} has a quotation mark (") that is misplaced or never '
-            "closed."
+            "closed. Or are its cells separated by spaces, and not by commas, semicolons or tabs?"
         ) from None
 
 

@@ -104,11 +104,9 @@ def _signs_shown(cells: Sequence[str]) -> set[str]:
     """The decimal signs for which a series gives evidence."""
     values = {cell: (number(cell, "."), number(cell, ",")) for cell in cells}
     shown = {"." if b is None else "," for a, b in values.values() if (a is None) != (b is None)}
-    unclear = {cell: min(a, b) for cell, (a, b) in values.items() if a and b and a != b}
-    whole = max((a for a, b in values.values() if a and a == b), default=0)
-    if shown or not unclear or not 0 < whole < 1000:
-        return shown
-    # No format for decimals writes both 950 and 1.230. Nor would only the small values have them.
-    if any(cell.endswith("0") for cell in unclear) or whole >= max(100, *unclear.values()):
+    unclear = [cell for cell, (a, b) in values.items() if a and b and a != b]
+    has_whole = any(a and a == b and a < 1000 for a, b in values.values())
+    # No format for decimals writes both 950 and 1.230.
+    if not shown and has_whole and any(cell.endswith("0") for cell in unclear):
         return {"," if "." in cell else "." for cell in unclear}
-    return set()
+    return shown

@@ -11,14 +11,14 @@ from ..errors import InputError
 from ..tables import padded
 from ..workbooks import Row
 from .cells import code, is_missing, is_number, plain, some
-from .dates import IN_FULL, names_time, step_number, written
+from .dates import IN_FULL, is_month, names_time, step_number, written
 from .header import MOST_CELLS, PLACE, Header
 from .steps import RESTARTS, date_parts
 
 Where = Mapping[str, str] | str
 _ROW_NUMBERS = {"no", "no.", "nomor", "nr", "#", "id", "index"}
 _OF_A_CASE = re.compile(r"(case|patient)?[ _]?id|age|umur|usia")
-_CASES = "cas[eio]|kasus|f(ä|ae)lle"
+_CASES = "cas[eio]|kasus|positi[fv]|f(ä|ae)lle"
 
 
 def choose_rows(header: Header, where: Where) -> tuple[list[Row], bool]:
@@ -146,6 +146,16 @@ def count_columns(header: Header, rows: list[Row], taken: set[int]) -> list[int]
         f"No column holds counts: there are {some(header.titles)}. If each row is one case, "
         "count the rows for each date first, with a pivot table. If not, name one with `count`."
     )
+
+
+def refuse_calendar(names: list[str], argument: str) -> None:
+    """Refuse a grid of years by months, in which no one row or column is the series."""
+    if len(months := [name for name in names if is_month(name)]) > 2:
+        raise InputError(
+            "This is a grid of years by months. For the monthly series, rearrange it into three "
+            "columns: `year`, `month` and the count. For one month of every year, add "
+            f"{argument}={code(months[0])}."
+        )
 
 
 def ask_for_count(titles: list[str]) -> NoReturn:

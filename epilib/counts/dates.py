@@ -38,18 +38,22 @@ UNITS = {
     word: words.split()[0]
     for words in (
         "day days hari tanggal tgl tag jour dia día giorno",
-        "week weeks minggu pekan woche semaine semana settimana",
+        "week weeks wk minggu pekan woche kw semaine semana settimana",
         "month months bulan monat mois mes mês mese",
         "year years tahun jahr année año ano anno",
     )
     for word in words.split()
 }
+_QUALIFIERS = re.compile(
+    "^(iso|epi(demiologic(al)?)?|mmwr|melde|kalender|calendar)|(num(ber)?|nr|ke|epidemiol.gica)$"
+)
 _STEP_WORDS = {*UNITS, "t", "yearweek", "yearmonth"}
 YEARS = (1500, 2200)  # a bare number between these may be a year
 SERIALS = (10_000, 80_000)  # 1927 to 2119, in a spreadsheet's count of days
 IN_FULL = "Write dates in full, as in 2020-03-31, 2020-W14 or March 2020."
 _FORMS = {
     "week": "Each week is taken as an ISO week, and dated by its Sunday.",
+    "mmwr": "Each week is taken as an MMWR week, and dated by its Saturday.",
     "month": "Each month is dated by its first day.",
 }
 
@@ -68,7 +72,14 @@ def names_time(title: str) -> bool:
     words = re.findall(r"[^\W\d_]+|\d+", plain(title)) or [""]
     if len(words) > 1 and words[0] == "data":  # a date in Italian, but rarely so in a phrase
         return False
-    return words[0] in _DATE_WORDS | _STEP_WORDS or words[-1] in ("date", "datum")
+    named = words[0] in _DATE_WORDS | _STEP_WORDS or words[-1] in ("date", "datum")
+    return named or unit_of(title) is not None
+
+
+def unit_of(title: str) -> str | None:
+    """The unit of time in a title such as `Week`, `epi_week` or `Meldewoche`, in English."""
+    bare = re.sub(r"[\W_]", "", plain(title))
+    return UNITS.get(_QUALIFIERS.sub("", bare), UNITS.get(bare))
 
 
 @cache
@@ -104,6 +115,11 @@ def written(cell: str) -> Written | None:
     return _with_words(text)
 
 
+def is_month(cell: str) -> bool:
+    """Is it the name of a month, and nothing more?"""
+    return plain(cell).rstrip(".") in _vocabulary()[0]
+
+
 def _with_words(text: str) -> Written | None:
     """Read `Monday 2nd March 2020`, `March 2020` or `2020年3月2日`."""
     words, digits = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
@@ -132,10 +148,19 @@ def step_number(cell: str) -> float | None:
 
 
 def read_dates(
-    cells: Sequence[str], places: Sequence[str], dayfirst: bool | None, notes: list[str]
+    cells: Sequence[str],
+    places: Sequence[str],
+    dayfirst: bool | None,
+    notes: list[str],
+    title: str = "",
 ) -> list[dt.date]:
     """Read cells that are all `written` as dates. Times of day and time zones are left off."""
     parts = [part for cell in cells if (part := written(cell))]
+    # America's MMWR calendar has a week 53 in other years than the ISO one has.
+    if "mmwr" in plain(title) or any(
+        part.form == "week" and part.day == 53 and not _date(part, False) for part in parts
+    ):
+        parts = [part._replace(form="mmwr") if part.form == "week" else part for part in parts]
     forms = {part.form for part in parts}
     orders = [True, False] if dayfirst is None else [dayfirst]
     readings = {order: [_date(part, order) for part in parts] for order in orders}
@@ -195,6 +220,10 @@ def _date(part: Written, dayfirst: bool) -> dt.date | None:
     try:
         if part.form == "week":
             return dt.date.fromisocalendar(year, day, 7)
+        if part.form == "mmwr":  # from Sunday; week 1 holds 4 January
+            fourth = dt.date(year, 1, 4)
+            saturday = fourth + dt.timedelta((5 - fourth.weekday()) % 7 + 7 * (day - 1))
+            return saturday if (saturday - dt.timedelta(3)).year == year else None
         return dt.date(year, month, day)
     except ValueError:
         return None

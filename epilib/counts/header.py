@@ -108,6 +108,8 @@ def _title_row(head: list[Row], names: list[str]) -> tuple[int, list[str], list[
     score = (False, 0, False)  # has the titles asked for; its number of words; names a time
     usual = median_low([_words(row) for _, row in head if any(map(is_number, row))] or [0])
     for (number, row), (_, below) in pairwise([*head, (0, [])]):
+        if row == ["", "0"] and not best[0]:  # pandas' header for a series with no name
+            return number, ["", ""], []
         if _is_data(row) and (_is_data(below) or not below):
             break
         dates = [i for i, cell in enumerate(row) if written(cell)]

@@ -16,6 +16,7 @@ from .choosing import (
     choose_rows,
     count_columns,
     holds_dates,
+    refuse_calendar,
     refuse_several_series,
 )
 from .dates import IN_FULL, read_dates, step_number, written
@@ -60,12 +61,15 @@ def read_long(
     keys = [] if isinstance(where, str) else map(header.column, where)
     what, *rivals = count_columns(header, dated, {*taken, *keys}) if what is None else [what]
     places = [header.place(number, when) for number, _ in dated]
-    times = _times([row[when] for _, row in dated], places, dayfirst, decimal, notes)
+    times = _times(
+        [row[when] for _, row in dated], places, dayfirst, decimal, notes, header.titles[when]
+    )
     refuse_several_series(header, dated, where, times, taken | ({what} if count else set()))
     refuse_wrapping(times, places)
     if not complete:
         raise InputError(f"The series spans over {MOST_CELLS:,} cells. Delete some columns.")
     if rivals:
+        refuse_calendar(header.titles, "count")
         ask_for_count([header.titles[i] for i in (what, *rivals)])
     if count is None and is_number(header.titles[what]):  # no header, but a misspelt date
         raise _not_a_date(header.place(header.number, when), header.titles[when])
@@ -95,6 +99,7 @@ def read_wide(
     _check_widths(header, selected)
     rows = [(number, padded(row, len(header.titles))) for number, row in selected]
     timed = set(header.times)
+    refuse_calendar([row[0] for _, row in rows], "where")
     refuse_several_series(header, rows, where, [None] * len(rows), timed)
     ((number, row),) = rows
     notes = _undated_columns(header, row)
@@ -123,6 +128,12 @@ def _undated_rows(header: Header, rows: list[Row], when: int, what: int, dated: 
         misspelt = number in dated and re.search(r"\d", row[when])
         if (is_number(row[what]) or misspelt) and not is_footer:
             raise _not_a_date(header.place(number, when), row[when])
+        retitled = row[when] == header.titles[when] and row[what] not in ("", header.titles[what])
+        if retitled and number in dated:
+            raise InputError(
+                f"A table of {code(row[what])} begins at row {number}, below that of "
+                f"{code(header.titles[what])}. Save the one that you want as a file of its own."
+            )
         notes.append(f"Row {number} has no date, and was left out: {some(filter(None, row), 3)}.")
     return notes
 
@@ -162,7 +173,7 @@ def _check_widths(header: Header, rows: list[Row]) -> None:
         if any(row[width:]):
             raise InputError(
                 f"Row {number} has more cells than the header. A number or name with a comma in "
-                "it needs quotation marks."
+                "it needs quotation marks, and a first column of row names needs a title."
             )
         if 1 < len(row) < width and (full or header.times):
             raise InputError(
@@ -177,9 +188,10 @@ def _times(
     dayfirst: bool | None,
     decimal: str | None,
     notes: list[str],
+    title: str = "",
 ) -> list[Any]:
     if all(map(written, cells)):
-        return read_dates(cells, places, dayfirst, notes)
+        return read_dates(cells, places, dayfirst, notes, title)
     return read_steps(cells, places, decimal, notes)
 
 

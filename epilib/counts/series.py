@@ -40,7 +40,7 @@ def daily(totals: "pd.Series", *, before: float | None = None, check: bool = Tru
     if new.isna().all():
         raise InputError(
             "No two totals are one step apart, so no day's count is known. Keep evenly spaced "
-            "dates, or use the totals as they are."
+            "dates, or fit `totals.diff()` with interval='since the last'."
         )
     anchors = [[int(i), float(even.iloc[i])] for i in np.flatnonzero(new.isna() & even.notna())]
     absent = np.flatnonzero(~even.index.isin(totals.index)).tolist()

@@ -8,17 +8,19 @@ from typing import Any
 
 from ..errors import InputError
 from .cells import is_number, plain, read_numbers
-from .dates import IN_FULL, SERIALS, UNITS, YEARS, step_number, written
+from .dates import IN_FULL, SERIALS, YEARS, step_number, unit_of, written
 from .header import Header
 
 _LAST = {"day": 31, "week": 53, "month": 12}
-RESTARTS = "If the numbers start again each year or month, add columns headed `year` or `month`."
+RESTARTS = (
+    "If the numbers start again each year or month, the columns must be headed `year` and `week`, "
+    "or `year`, `month` and `day`."
+)
 
 
 def date_parts(header: Header, when: int | None) -> dict[str, int]:
     """The columns that together make one date, smallest unit first. `when` must be that one."""
-    words = UNITS | {"date": "day"}
-    units = [words.get(re.sub(r"^iso[ _]?", "", plain(title))) for title in header.titles]
+    units = ["day" if plain(title) == "date" else unit_of(title) for title in header.titles]
     for wanted in (["day", "month", "year"], ["week", "year"], ["month", "year"]):
         if any(units.count(unit) != 1 for unit in wanted):
             continue

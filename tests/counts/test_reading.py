@@ -116,6 +116,13 @@ def test_any_mix_of_habits_gives_the_same_series(seed, read):
         ("month,n\nJan 2020,1\nDes 2020,2", {"2020-01-01": 1, "2020-12-01": 2}),
         ("year,week,n\n2020,53,1\n2021,1,2", NEW_YEAR),
         ("ISO_YEAR,ISO_WEEK,n\n2021,W01,2\n2020,W53,1\nTotal,,3", NEW_YEAR),
+        *(
+            (f"{titles},n\n2020,53,1\n2021,1,2", NEW_YEAR)
+            for titles in ("year,epiweek", "Jahr,KW", "Meldejahr,Meldewoche", "Tahun,Minggu ke")
+        ),
+        ("MMWR Year,MMWR Week,n\n2020,53,1\n2021,1,2", {"2021-01-02": 1, "2021-01-09": 2}),
+        ("YEAR,WEEK,n\n2014,53,1\n2015,1,2", {"2015-01-03": 1, "2015-01-10": 2}),
+        (",0\n2020-03-01,1\n2020-03-02,2", TWO),
         ("yearweek,n\n202053,1\n202101,2", NEW_YEAR),
         ("year,month,day,n\n2020,3,1,1\n2020,3,2,2", TWO),
         ("year,month,date,n\n2020,3,1,1\n2020,3,2,2", TWO),
@@ -250,6 +257,13 @@ def test_blanks_stay_and_what_is_left_out_is_noted(read):
         (LONG, {"date": "deaths"}, 'given as `date`.*count="deaths"'),
         (LONG, {"date": "Ö"}, 'given as `date`.*where="Ö"'),
         (WIDE, {"date": "Cland"}, 'given as `date`.*where="Cland"'),
+        ("day,mean\n1,95.857\n2,99.286\n3,102\n4,97.714", {}, 'decimal="." if that is 95.857'),
+        ("year,week,n\n2019,52,1\n2019,53,2", {}, "not a date"),
+        ("Tahun,Januari,Februari,Maret\n2019,1,2,3\n2020,4,5,6", {}, "years by months"),
+        ("Bulan,2019,2020,2021\nJan,1,2,3\nFeb,4,5,6\nMar,7,8,9", {}, "years by months"),
+        ("date,cases\n2020-03-01,1\ndate,deaths\n2020-03-02,2", {}, '"deaths" begins at row 3'),
+        ('"date"\t"n"\n"1"\t2020-03-01\t5\n"2"\t2020-03-02\t8', {}, "row names"),
+        ('"date" "n"\n"1" 2020-03-01 5', {}, "separated by spaces"),
         ("year;n\n1.790;4\n1.800;5", {}, "if it is 1790"),
         ("day,n\n1,<5\n2,7", {}, 'Row 2, column 2 has "<5"'),
         ("day,n\n1,1e999\n2,7", {}, "not a number"),
