@@ -77,6 +77,21 @@ def test_the_truth_is_recovered_and_the_file_is_untouched(tmp_path, capsys):
     assert [*tmp_path.iterdir()] == [file] and file.read_bytes() == before
 
 
+def test_monthly_counts_cover_their_months():
+    edges = pd.date_range("2020-01-01", periods=19, freq="MS")
+    totals = 300_000 / (1 + np.exp(5 - (edges - edges[0]).days / 55))
+    counts = np.random.default_rng(0).poisson(np.diff(totals))
+    pd.Series(counts, edges[:-1], name="cases").to_csv("cases.csv", index_label="date")
+    scope = run(f'{LINE}epi.read_counts("cases.csv"), None, None', "trials = ")
+    assert scope["logistic"].estimates["K"] == pytest.approx(300_000, rel=0.01)
+    assert not scope["notes"]
+
+
+def test_counts_for_three_and_four_days_in_turn_are_refused():
+    with pytest.raises(epi.InputError, match="unevenly spaced"):
+        prepared(made_up().loc[lambda counts: counts.index.day_of_week.isin([1, 4])])
+
+
 def test_running_totals_give_the_same_wave():
     counts = made_up()
     totals = pd.concat([pd.Series({pd.Timestamp("2021-05-16"): 0}), counts.cumsum()])
