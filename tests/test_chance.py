@@ -118,6 +118,54 @@ def test_cases_that_fill_a_clinic_are_not_called_certain_to_die_out():
         epi.extinction_probability(model.with_initial(I=50))
 
 
+@pytest.mark.parametrize(
+    ("beta", "cases", "clinic", "refused"),
+    [
+        (0.51, 40, 20, True),
+        (0.6, 10, 20, True),
+        (0.49, 1, 20, True),
+        (1.5, 1, 20, False),
+        (0.6, 10, 5000, False),
+        (1.5, 40, 20, False),
+    ],
+)
+def test_crowding_is_refused_just_where_the_exact_chain_differs(beta, cases, clinic, refused):
+    flows = "S => I: b * S * I / (S + I); I -> S: 0.1 * I + 0.4 * I / (1 + I / h)"
+    model = declare(flows, {"S": 10_000 - cases, "I": cases}, {"b": beta, "h": clinic}, ["I"])
+    i = np.arange(1, 300)
+    weights = np.cumprod([1, *(0.1 + 0.4 / (1 + i / clinic)) / (beta * (1 - i / 10_000))])
+    exact = weights[cases:].sum() / weights.sum()  # of reaching 0 before 300
+    if refused:
+        assert min(0.5 / beta, 1) ** cases > exact + 0.1
+        with pytest.raises(epi.AnalysisError, match="do not act on their own"):
+            epi.extinction_probability(model)
+    else:
+        assert epi.extinction_probability(model) == pytest.approx(exact, abs=0.02)
+
+
+def test_crowding_is_seen_in_a_class_that_starts_empty():
+    flows = "S => E: 0.6 * S * I / 1e4; E -> I: E; I -> : 0.1 * I + 0.4 * min(I, 3)"
+    with pytest.raises(epi.AnalysisError, match="do not act on their own"):
+        epi.extinction_probability(declare(flows, {"S": 10_000, "E": 8, "I": 0}, {}, ["E", "I"]))
+
+
+def test_a_small_sis_runs_until_extinction_although_its_equations_never_end():
+    up = 1.5 * (1 - np.arange(1, 21) / 20)  # infections for each recovery, with 1 to 20 ill
+    recoveries = np.cumprod([1, *up]).sum()
+    model = epi.models.sis.with_initial(S=19, I=1).with_parameters(beta=0.15, gamma=0.1)
+    runs = epi.gillespie(model, [0, 1e6], 5000, seed=0)
+    assert runs.extinct[:, -1].all()
+    assert stats.ttest_1samp(runs.cumulative("I", "S")[:, -1], recoveries).pvalue > 1e-3
+
+
+@pytest.mark.parametrize(
+    "model", [epi.models.sis, declare("-> N: N; N -> : 0.5 * N", {"N": 2})], ids=["level", "growth"]
+)
+def test_endless_runs_are_refused_and_fewer_runs_are_not_advised(model):
+    with pytest.raises(epi.AnalysisError, match="Use fewer people or a shorter time"):
+        epi.gillespie(model, [0, 1e6], 10, seed=0)
+
+
 def test_immunity_at_the_start_is_not_passed_over():
     half_immune = SIR.with_initial(S=500, R=500, I=1)
     with pytest.raises(epi.AnalysisError, match="infects 1.5 others .* R0 = 3"):

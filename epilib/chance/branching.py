@@ -1,5 +1,7 @@
 """The chance that an introduction dies out, from the branching process of its first cases."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ..effective import effective_r, spectral_radius
@@ -10,6 +12,7 @@ from ..stability import flow_slopes
 from .events import require_people
 
 _PLACES = ("disease-free", "start")
+_NEGLIGIBLE = 0.02  # an error in the chance
 
 
 def extinction_probability(model: Model, *, at: str | None = None) -> float:
@@ -42,21 +45,50 @@ def extinction_probability(model: Model, *, at: str | None = None) -> float:
     state, number = (
         (start, at_start) if at == "start" else ([*found.state.sizes.values()], found.r0)
     )
-    if number <= 1:
-        _refuse_crowding(model, np.array(state), infected, cases)
-        return 1.0
-    return float(np.prod(_per_case(model, flow_slopes(model, state)[:, infected]) ** cases))
+    chance = 1.0
+    if number > 1:
+        chance = float(np.prod(_per_case(model, flow_slopes(model, state)[:, infected]) ** cases))
+    if cases.any() and chance > _NEGLIGIBLE:
+        _refuse_crowding(model, np.array(state), infected, cases, number, chance)
+    return chance
 
 
 def _refuse_crowding(
-    model: Model, state: np.ndarray, infected: list[int], cases: np.ndarray
+    model: Model,
+    state: np.ndarray,
+    infected: list[int],
+    cases: np.ndarray,
+    number: float,
+    chance: float,
 ) -> None:
-    """Cases can help each other, as when they fill a clinic, and then extinction is not certain."""
-    state[infected] = cases
-    if (now := effective_r(model, state[:, None], np.zeros(1))[0]) > 1.05:
+    """Cases can help each other, as when they fill a clinic. Refuse if that changes the chance.
+
+    The judge is a birth-and-death chain in the number of cases, with and without the help.
+    """
+    total, states, known = cases.sum(), np.column_stack([state, state]), {0.0: max(number, 1e-9)}
+    for size in np.union1d(np.geomspace(1, 1000 * total, 30).round(), total):
+        # The crowding may come in a class that starts empty.
+        states[infected] = size * np.column_stack([cases / total, np.ones_like(cases)])
+        with suppress(AnalysisError):  # the rates need not make sense for so many
+            known[size] = max(*known.values(), *effective_r(model, states, np.zeros(2)))
+    n = np.union1d(np.geomspace(1, 1000 * total, 1000).round(), [0, total])
+    helped = np.interp(n, [*known], [*known.values()])
+    # Uneven spread weakens the drift. This power makes the chain without help give `chance`.
+    power = -np.log(chance) / (total * np.log(number)) if number > 1.001 else 1
+
+    def dies_out(r: np.ndarray) -> float:
+        logs = np.append(0, -power * np.cumsum(np.log(r[1:]) * np.diff(n)))[:-1]
+        weights = np.exp(logs - logs.max()) * np.diff(n)
+        return float(weights[n[:-1] >= total].sum() / weights.sum())
+
+    alone, together = dies_out(np.full_like(n, known[0])), dies_out(helped)
+    odds_differ = alone * (1 - together) > 1.5 * together * (1 - alone)
+    if odds_differ and alone - together > _NEGLIGIBLE:
+        shown = np.argmax((n >= total) & (helped >= min(1.1 * number, helped[-1])))
         raise AnalysisError(
-            f"A lone case would die out, but with {cases.sum():g} at once each infects {now:.3g} "
-            "others. They do not act on their own, as a branching process assumes. Use `gillespie`."
+            f"While cases are rare each infects {number:.3g} others, but with {n[shown]:g} at once "
+            f"about {helped[shown]:.3g}. They do not act on their own, as a branching process "
+            "assumes, and so die out less often than it says. Use `gillespie`."
         )
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_NUMBERS = 25_000_000
+_TRIAL_RUNS = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,29 +117,48 @@ def gillespie(
             "for fewer times: `[0, 365]` is enough for final sizes."
         )
     _refuse_crowds(model, t, changes, runs)
+    moves = _moves(phases, t, runs, rng)
+    t.flags.writeable = moves.flags.writeable = False
+    return Ensemble(model, t, np.moveaxis(moves, 0, 2), changes)
 
+
+def _moves(
+    phases: Mapping[float, Model],
+    t: np.ndarray,
+    runs: int,
+    rng: np.random.Generator,
+    trial: bool = False,
+) -> np.ndarray:
+    """How many have passed along each flow, by time, flow and run."""
     grid = np.union1d(t, list(phases))
-    moves = np.zeros((len(grid), len(model.flows), runs), np.int64)
+    moves = np.zeros((len(grid), len(phases[t[0]].flows), runs), np.int64)
     reached = itertools.chain.from_iterable(
-        advance(own, grid[rows], moves[rows], rng)
+        advance(own, grid[rows], moves[rows], rng, trial)
         for own, rows in zip(phases.values(), legs(grid, phases), strict=True)
     )
     for _ in progress(reached, t[-1] - t[0], "Running", done=lambda now: now - t[0]):
         pass
-    moves = moves if len(grid) == len(t) else moves[np.searchsorted(grid, t)]
-    t.flags.writeable = moves.flags.writeable = False
-    return Ensemble(model, t, np.moveaxis(moves, 0, 2), changes)
+    return moves if len(grid) == len(t) else moves[np.searchsorted(grid, t)]
 
 
 def _refuse_crowds(model: Model, t: np.ndarray, changes: dict, runs: int) -> None:
     """Count the events on the differential equations first, so that a refusal is quick."""
     if len(t) == 1:
         return
-    try:
-        run = simulate(model, t[0] + np.geomspace(1e-6, 1, 300) * np.ptp(t), changes, rtol=1e-4)
-    except SolverError:
-        return  # whole people cannot become too few to follow, and the runs have a limit too
+    for span in np.ptp(t) / 30.0 ** np.arange(4):  # if they blow up, a part is enough to tell
+        with suppress(SolverError):
+            run = simulate(model, t[0] + np.geomspace(1e-6, 1, 300) * span, changes, rtol=1e-4)
+            break
+    else:
+        return  # the runs have a limit too
     ends = {(flow.source, flow.target) for flow in model.flows}
     events = float(np.trapezoid(sum(np.abs(run.rate(*pair)) for pair in ends), run.t))
-    if events > MOST_EVENTS_IN_A_RUN or events * runs > MOST_EVENTS:
+    if events > (most := min(MOST_EVENTS_IN_A_RUN, MOST_EVENTS / runs)):
+        # Runs can die out where the equations go on for ever. Some are tried, with luck of their
+        # own, so that the verdict is the same for every seed.
+        with suppress(AnalysisError):
+            phases, rng = phases_of(model, changes, t), np.random.default_rng(0)
+            moves = _moves(phases, t[[0, -1]], _TRIAL_RUNS, rng, trial=True)
+            events = np.abs(moves[-1]).sum() / _TRIAL_RUNS
+    if events > most:
         raise too_large(events, runs)

@@ -9,6 +9,8 @@ from ..model import Model, compiled_rates
 
 MOST_EVENTS_IN_A_RUN, MOST_EVENTS = 500_000, 500_000_000  # either takes about half a minute
 _BLOCK = 32  # passes between two looks at which runs have finished; a power of two
+_FAIR_TRIAL = 8192  # passes
+_IN_SIGHT = 150_000  # events to go, on average; the longest of many runs takes several times that
 
 
 def require_people(model: Model) -> None:
@@ -26,20 +28,23 @@ def require_people(model: Model) -> None:
 def too_large(events: float, runs: int) -> AnalysisError:
     """The refusal of more events than can be run while one waits."""
     where = "one run" if runs == 1 else f"each of {runs:,} runs"
+    count = f"{events:,.0f}" if events < 1e15 else f"{events:.0e}"
+    fewer_runs = ", fewer runs" if events <= MOST_EVENTS_IN_A_RUN else ""
     return AnalysisError(
-        f"The population is too large to follow person by person: about {events:,.0f} events in "
-        f"{where}, where the limits are {MOST_EVENTS_IN_A_RUN:,} in a run and "
-        f"{MOST_EVENTS:,} in all. Use fewer people, fewer runs or a shorter time. In a large "
+        "The population is too large, or the time too long, to follow person by person: about "
+        f"{count} events in {where}, where the limits are {MOST_EVENTS_IN_A_RUN:,} in a run "
+        f"and {MOST_EVENTS:,} in all. Use fewer people{fewer_runs} or a shorter time. In a large "
         "outbreak chance matters only at the start, which `extinction_probability` covers."
     )
 
 
 def advance(
-    model: Model, t: np.ndarray, moves: np.ndarray, rng: np.random.Generator
+    model: Model, t: np.ndarray, moves: np.ndarray, rng: np.random.Generator, trial: bool
 ) -> Iterator[float]:
     """Fill in `moves[1:]`, the number who have passed along each flow, by time, flow and run.
 
-    Between blocks of events, yield the mean time that the runs have reached.
+    Between blocks of events, yield the mean time that the runs have reached. A `trial` gives up
+    as soon as its pace shows no end in sight.
     """
     system, runs = model.system, moves.shape[2]
     # Net recruitment, as in logistic growth, removes people when it is negative.
@@ -57,7 +62,7 @@ def advance(
 
     recorded = np.empty((size, len(t) * runs))
     lanes, tally, clock = np.arange(runs), np.zeros((size, runs)), np.full(runs, t[0])
-    slot, passes, events = np.zeros(runs, int), 0, 0
+    slot, passes, events, earlier = np.zeros(runs, int), 0, 0, t[0]
     while lanes.size:
         waits = rng.standard_exponential((_BLOCK, lanes.size))
         picks = rng.random((_BLOCK, lanes.size))
@@ -95,7 +100,11 @@ def advance(
             raise ModelError("A rate became infinite. Does one divide by a class that can empty?")
         if passes > 2 * MOST_EVENTS_IN_A_RUN or events > 2 * MOST_EVENTS:
             raise too_large(passes, runs)
-        yield (clock[going].sum() + t[-1] * (runs - going.sum())) / runs
+        yield (mean := (clock[going].sum() + t[-1] * (runs - going.sum())) / runs)
+        if trial and passes.bit_count() == 1:  # the pace is that of the later half of the passes
+            if passes >= _FAIR_TRIAL and (t[-1] - mean) * passes / 2 > (mean - earlier) * _IN_SIGHT:
+                raise too_large(passes, runs)
+            earlier = mean
         lanes, clock, slot = lanes[going], clock[going], reached[going]
         tally, start = tally.compress(going, 1), start.compress(going, 1)
     moves[1:] = moves[0] + to_moves @ recorded.reshape(size, -1, runs)[:, 1:].swapaxes(0, 1)
