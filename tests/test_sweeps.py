@@ -6,6 +6,7 @@ from importlib.util import find_spec
 import numpy as np
 import pandas as pd
 import pytest
+import sympy as sp
 from examples import declare, random_model
 from matplotlib.figure import Figure
 from scipy import stats
@@ -30,6 +31,20 @@ def test_a_latin_hypercube_has_one_value_in_each_slice_of_a_range_or_distributio
     assert sets.equals(epi.sample({"beta": (1, 3), "gamma": spread}, 50))
     grid = epi.sample({"a": (0, 1), "b": (2, 4)}, 3, "grid")
     assert {*map(tuple, grid.to_numpy())} == {(a, b) for a in (0, 0.5, 1) for b in (2, 3, 4)}
+
+
+def test_scipys_newer_distributions_are_ranges():
+    sets = epi.sample({"a": stats.Uniform(a=1, b=3), "b": stats.exp(stats.Normal())}, 50)
+    for shares in ((sets.a - 1) / 2, stats.norm.cdf(np.log(sets.b))):
+        assert sorted(np.floor(50 * shares)) == list(range(50))
+
+
+def test_no_seed_is_new_luck():
+    assert not epi.sample(RANGES, 5, seed=None).equals(epi.sample(RANGES, 5, seed=None))
+    first, second = (
+        epi.sobol(DECAY, {"k": (1, 2)}, None, of_values(float), 8, seed=None) for _ in "ab"
+    )
+    assert not first.table.equals(second.table)
 
 
 def test_final_sizes_obey_the_closed_form_across_batches():
@@ -76,6 +91,18 @@ def test_a_set_that_fails_is_reported_and_spoils_no_other(capsys):
         exact = np.nan if cause else 1 / (2 * row.a + (1 - 2 * row.a) * np.e)
         assert pytest.approx(exact, rel=1e-4, nan_ok=True) == row.N
     assert "5 of 7 sets failed" in capsys.readouterr().out
+
+
+def test_an_output_may_give_any_kind_of_number_and_none_fails_only_its_set():
+    outputs = {
+        "sympy": of_values(lambda k: sp.sqrt(int(k))),
+        "truth": of_values(lambda k: sp.Float(k) > 3),
+        "array": of_values(np.array),
+        "maybe": of_values(lambda k: k or None),
+    }
+    table = epi.sweep(DECAY, {"k": [1, 0, 4]}, outputs=outputs)
+    assert table.dropna()[list(outputs)].to_numpy().tolist() == [[1, 0, 1, 1], [2, 1, 4, 4]]
+    assert "gave None" in table.problem[1]
 
 
 def test_a_backward_flow_is_caught_even_if_the_batch_solves():
@@ -144,6 +171,24 @@ def test_one_input_causes_all_the_variance():
     assert [found["first"]["k"], found["total"]["k"]] == pytest.approx([1, 1], abs=0.03)
 
 
+def test_sobol_sees_a_small_change_in_a_large_class():
+    model = declare("A -> B: (a + 2 * b) * A", {"A": 1e8, "B": 0}, {"a": 0, "b": 0})
+    found = epi.sobol(model, dict.fromkeys("ab", (0, 1e-6)), [0, 1], lambda run: run["A"][-1], 256)
+    assert found["total"].tolist() == pytest.approx([1 / 5, 4 / 5], abs=0.02)
+
+
+def test_prcc_takes_true_and_false_as_numbers():
+    table = pd.DataFrame({"a": range(9), "big": np.arange(9) > 5})
+    exact = stats.spearmanr(table.a, table.big).statistic
+    assert epi.prcc(table, "big", ["a"])["prcc"]["a"] == pytest.approx(exact)
+
+
+def test_an_executor_that_has_shut_down_is_named():
+    (threads := ThreadPoolExecutor(1)).shutdown()
+    with pytest.raises(epi.InputError, match="Make a new one"):
+        epi.sweep(SIR, TWO, DAYS, executor=threads)
+
+
 def test_prcc_is_the_partial_correlation_of_ranks_and_misses_a_hump():
     outputs = {"y": of_values(lambda a, b, c: np.exp(3 * a - b + 4 * (c - 0.5) ** 2))}
     table = epi.sweep(ABC, epi.sample(dict.fromkeys("abc", (0, 1)), 400), outputs=outputs)
@@ -182,6 +227,13 @@ BROKEN = pd.DataFrame({"a": range(9), "b": range(9), "y": [np.nan, *range(8)], "
         (lambda: epi.sweep(SIR, TWO, DAYS, {"beta": len}), "cannot be called `beta`"),
         (lambda: epi.sweep(SIR, TWO, DAYS, executor=4), "concurrent.futures"),
         (lambda: epi.sweep(SIR, TWO, DAYS, changes={0: {"beta": 1}}), "in every set"),
+        (lambda: epi.sweep(SIR, TWO, DAYS, executor=ThreadPoolExecutor), "brackets"),
+        (lambda: epi.sweep(SIR, TWO, DAYS, {"x": lambda run: sp.Symbol("x")}), "one number"),
+        (lambda: epi.sample({"beta": stats.Uniform}, 9), "lacks its parameters"),
+        (lambda: epi.sample({"beta": stats.lognorm}, 9), "lacks its parameters"),
+        (lambda: epi.prcc(epi.sweep(SIR, TWO, DAYS), "problem"), "does not hold numbers"),
+        (lambda: epi.bands(SIR, TWO, DAYS, "I").to_frame([5, 95]), "from 0 to 1"),
+        (lambda: epi.bands(SIR, TWO, DAYS, "I").to_frame("median"), "must be a number"),
         (lambda: epi.sweep(SIR, TWO, DAYS, len), "names functions"),
         (lambda: epi.prcc(BROKEN.assign(y=1 + 1e-14 * BROKEN.a), "y", ["a"]), "same in every set"),
         (lambda: epi.prcc(BROKEN, "y", ["a"]), "1 of 9 sets"),

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _RESAMPLES = 200
+_FINE_RTOL = 1e-11
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +66,12 @@ def prcc(table: "pd.DataFrame", output: str, inputs: Sequence[str] | None = None
     names = [columns.key(name) for name in as_names(inputs, table.attrs.get("inputs", ()))]
     if not names or columns.key(output) in names:
         raise InputError("Say which other columns were varied, as in `inputs=['beta', 'gamma']`.")
-    chosen = table[[*names, columns.key(output)]]
+    chosen = table.rename(columns=str)[[*names, columns.key(output)]]
+    for name in chosen:
+        try:
+            chosen = chosen.astype({name: float})
+        except (TypeError, ValueError):
+            raise InputError(f"`{name}` does not hold numbers, so it has no correlation.") from None
     if blanks := int(chosen.isna().any(axis=1).sum()):
         raise AnalysisError(
             f"{blanks} of {len(table)} sets have no `{output}`. Leaving them out may bias the "
@@ -102,7 +108,7 @@ def sobol(
     *,
     changes: Mapping[float, Mapping[str, float]] | None = None,
     executor: Executor | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
 ) -> Influence:
     """The share of the variance of `output` that each input causes.
 
@@ -128,19 +134,26 @@ def sobol(
     a, b = np.hsplit(unit_points(2 * size, n, "sobol", seed), 2)
     points = np.vstack([a, b, *(np.where(np.arange(size) == i, b, a) for i in range(size))])
     sets = pd.DataFrame(stretched(ranges, points), columns=list(ranges))
-    plan, sets = prepared(model, sets, times, changes, RTOL)
-    results: list[Any] = []
-    for outcome in outcomes(plan, sets.to_numpy(), lambda run: one_number(output(run)), executor):
-        if isinstance(outcome, str) or not np.isfinite(outcome):
-            values = ", ".join(f"{k} = {v:.3g}" for k, v in sets.iloc[len(results)].items())
-            raise AnalysisError(
-                f"Sobol's indices need an output from every set, so narrow the ranges to leave "
-                f"out {values}. It gave: {outcome}"
-            )
-        results.append(outcome)
-    grid = np.reshape(results, (size + 2, 1, -1))
-    if np.ptp(grid) <= 1e-5 * np.abs(grid).max():
-        raise AnalysisError("The output is the same for every set, so it has no variance to share.")
+    for rtol in (RTOL, _FINE_RTOL):  # a small change in a large number needs the second
+        plan, sets = prepared(model, sets, times, changes, rtol)
+        results: list[Any] = []
+        for outcome in outcomes(plan, sets.to_numpy(), lambda r: one_number(output(r)), executor):
+            if isinstance(outcome, str) or not np.isfinite(outcome):
+                values = ", ".join(f"{k} = {v:.3g}" for k, v in sets.iloc[len(results)].items())
+                raise AnalysisError(
+                    f"Sobol's indices need an output from every set, so narrow the ranges to leave "
+                    f"out {values}. It gave: {outcome}"
+                )
+            results.append(outcome)
+        grid = np.reshape(results, (size + 2, 1, -1))
+        if np.ptp(grid) > 100 * rtol * np.abs(grid).max():
+            break
+    else:
+        raise AnalysisError(
+            f"The output is {grid.mean():.6g} for every set, to within the solver's error, so it "
+            "has no variance to share. For a tiny change in a large class, ask for the change "
+            "itself, as with `run.cumulative`."
+        )
 
     def indices(chosen: np.ndarray) -> np.ndarray:
         part = grid[..., chosen]
@@ -149,7 +162,9 @@ def sobol(
         found = sobol_indices(func=given, n=len(chosen))
         return np.array([found.first_order[:size], found.total_order[:size]])
 
-    resamples = np.random.default_rng(seed).integers(len(a), size=(_RESAMPLES, len(a)))
+    resamples = np.random.default_rng(seed if seed is None else int(seed)).integers(
+        len(a), size=(_RESAMPLES, len(a))
+    )
     low, high = np.quantile([indices(chosen) for chosen in resamples], [0.025, 0.975], axis=0)
     columns: dict[str, np.ndarray] = {}
     for name, *ends in zip(("first", "total"), indices(np.arange(len(a))), low, high, strict=True):

@@ -4,13 +4,15 @@ import functools
 import pickle
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sympy.logic.boolalg import BooleanAtom
 
 from ..arguments import as_dict
-from ..errors import EpilibError, InputError, ModelError, UnknownNameError, listed
+from ..errors import AnalysisError, EpilibError, InputError, ModelError, UnknownNameError, listed
 from ..model import Model, require_model
 from ..progress import progress
 from ..simulation import Run, as_times, checked_rtol, phases_of
@@ -132,12 +134,18 @@ def outcomes(
         for batch in progress(batches, len(batches), "Sweeping"):
             yield from _measured(plan, measure, batch)
         return
-    if not hasattr(executor, "submit"):
-        raise InputError(f"`executor` must be a concurrent.futures executor, not {executor!r:.60}.")
+    if isinstance(executor, type) or not hasattr(executor, "submit"):
+        raise InputError(
+            "`executor` must be a concurrent.futures executor, such as `ProcessPoolExecutor()` "
+            f"with its brackets, not {executor!r:.60}."
+        )
     import cloudpickle  # plain pickle cannot send a lambda, or a function from a notebook
 
     job = cloudpickle.dumps((plan, measure))
-    futures = [executor.submit(_measured_elsewhere, job, batch) for batch in batches]
+    try:
+        futures = [executor.submit(_measured_elsewhere, job, batch) for batch in batches]
+    except RuntimeError as error:  # as after its `with` block has ended
+        raise InputError(f"`executor` takes no work ({error}). Make a new one.") from None
     try:
         for future in progress(futures, len(futures), "Sweeping"):
             yield from future.result()
@@ -184,9 +192,12 @@ def _numbers(outputs: Mapping[str, Output], run: Run) -> np.ndarray:
 
 def one_number(value: Any) -> float:
     """Refuse what an output gave, unless it is a number."""
-    if not isinstance(value, int | float | np.number | np.bool_):
-        raise CallError(f"An output must give one number, not {value!r:.60}.")
-    return float(value)
+    if value is None:  # as from a search that found nothing in this run
+        raise AnalysisError("An output gave None, not a number.")
+    if not isinstance(value, str) and not getattr(value, "ndim", 0):
+        with suppress(TypeError, ValueError):
+            return float(bool(value) if isinstance(value, BooleanAtom) else value)
+    raise CallError(f"An output must give one number, not {value!r:.60}.")
 
 
 def _usual_outputs(plan: Plan) -> dict[str, Any]:

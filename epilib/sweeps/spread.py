@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arguments import non_negative
 from ..charted import Charted
 from ..errors import AnalysisError, InputError
 from ..model import Model
@@ -34,8 +35,10 @@ class Bands(Charted):
         """A column for each quantile. No column is a run: each time is ranked on its own."""
         import pandas as pd
 
-        table = pd.DataFrame(self.courses, columns=pd.Index(self.t, name="t"))
-        return table.quantile(np.atleast_1d(quantiles)).T
+        shares = [non_negative(q, "A quantile") for q in np.ravel(np.array(quantiles, object))]
+        if max(shares, default=0) > 1:
+            raise InputError("Quantiles run from 0 to 1: for 5% and 95%, give `[0.05, 0.95]`.")
+        return pd.DataFrame(self.courses, columns=pd.Index(self.t, name="t")).quantile(shares).T
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the median, and the middle 50% and 95% at each time."""
