@@ -27,7 +27,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FOOTER = re.compile(
-    r"[#*]|(grand |sub)?(total[ei]?s?|sum|summe|jumlah|gesamt|insgesamt|average|mean|rata-rata"
+    r"(?!#+$|#n/a$|#[\w/]+[!?]$)[#*]"  # a comment, and not a spreadsheet's error
+    r"|(grand |sub)?(total[ei]?s?|sum|summe|jumlah|gesamt|insgesamt|average|mean|rata-rata"
     r"|source|sumber|quelle|notes?|catatan)\b"
 )
 

@@ -264,6 +264,10 @@ def test_blanks_stay_and_what_is_left_out_is_noted(read):
         ("date,cases\n2020-03-01,1\ndate,deaths\n2020-03-02,2", {}, '"deaths" begins at row 3'),
         ('"date"\t"n"\n"1"\t2020-03-01\t5\n"2"\t2020-03-02\t8', {}, "row names"),
         ('"date" "n"\n"1" 2020-03-01 5', {}, "separated by spaces"),
+        *(
+            (f"date,n\n{error},1\n2020-03-02,2\n2020-03-03,3", {}, "where a date should be")
+            for error in ("#DIV/0!", "#NAME?", "#N/A", "########")
+        ),
         ("year;n\n1.790;4\n1.800;5", {}, "if it is 1790"),
         ("day,n\n1,<5\n2,7", {}, 'Row 2, column 2 has "<5"'),
         ("day,n\n1,1e999\n2,7", {}, "not a number"),
