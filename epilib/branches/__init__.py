@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ..arguments import as_range
-from ..errors import AnalysisError
+from ..errors import AnalysisError, ModelError
 from ..model import Model, require_model
 from ..population import leading_class
 from .cycles import Cycle, stable_cycles
@@ -37,18 +37,23 @@ class Diagram:
         return leading_class(self.model.system) if name is None else self.model.initial.key(name)
 
     def stretches(self, show: str | None = None) -> list[list[Cycle]]:
-        """The stable cycles, in a list for each stretch of the range that has them."""
+        """The stable cycles, in a list for each unbroken family."""
         if (name := self.shown(show)) not in self._cycles:
-            self._cycles[name] = list(stable_cycles(self.branches, self.parameter, name))
+            self._cycles[name] = stable_cycles(self.branches, self.parameter, name)
         return self._cycles[name]
 
     def cycles(self, show: str | None = None) -> "pd.DataFrame":
-        """The `low` and `high` of a class on the stable cycles, and their `period`, by value."""
+        """The `low` and `high` of a class on the stable cycles, their `period` and `family`."""
         import pandas as pd
 
-        found = {c.value: (c.low, c.high, c.period) for part in self.stretches(show) for c in part}
-        table = pd.DataFrame.from_dict(found, "index", columns=["low", "high", "period"])
-        return table.sort_index().rename_axis(self.parameter)
+        rows = [
+            (c.value, c.low, c.high, c.period, family)
+            for family, part in enumerate(self.stretches(show), 1)
+            for c in sorted(part, key=lambda c: c.value)
+            if c.swing
+        ]
+        table = pd.DataFrame([row[1:] for row in rows], columns=["low", "high", "period", "family"])
+        return table.set_axis(pd.Index([row[0] for row in rows], name=self.parameter))
 
     def plot(
         self, show: str | None = None, *, cycles: bool = True, ax: "Axes | None" = None
@@ -83,7 +88,10 @@ def bifurcations(model: Model, parameter: str, between: Sequence[float]) -> Diag
     name = model.parameters.key(parameter)
     low, high = as_range(name, between)
     for end in (low or high, high):
-        model.with_parameters(**{name: end})  # a share above 1, say, is refused here
+        try:
+            model.with_parameters(**{name: end})  # a share above 1, say, is refused here
+        except ModelError as error:
+            raise ModelError(f"{error} {_way_round(model, name)}") from None
     tracer = Tracer(model, name, low, high)
     tracer.run()
     if not tracer.branches:
@@ -92,3 +100,15 @@ def bifurcations(model: Model, parameter: str, between: Sequence[float]) -> Diag
     points = tuple(sorted(tracer.points, key=lambda point: point.value))
     notes = tuple(dict.fromkeys(tracer.notes))
     return Diagram(model, name, (low, high), tuple(tracer.branches), points, notes)
+
+
+def _way_round(model: Model, name: str) -> str:
+    advice = f"Narrow the range of `{name}`"
+    for flow, rate in zip(model.flows, model.system.rates, strict=True):
+        taken = -rate.subs(model.symbols[flow.source or str(flow.target)], 0)
+        if taken.is_positive and rate.has(model.symbols[name]):
+            advice += (
+                f", or take `{taken}` by a flow of its own that stops when nobody is left: "
+                f'`Flow("{flow.target}", None, "min({taken}, 100 * {flow.target})")`'
+            )
+    return f"{advice}."

@@ -27,17 +27,17 @@ def diagram_panel(diagram: Diagram, name: str, cycles: bool) -> Panel:
             curves.append(Curve(x, y, label, colour, style))
     outline = []
     for stretch in diagram.stretches(name) if cycles else []:
-        for side in ("low", "high"):
-            outline += [
-                *_joined_to_hopf(diagram, name, [(c.value, getattr(c, side)) for c in stretch])
-            ]
+        gap = [(np.nan, np.nan)]
+        outline += [(c.value, c.low) for c in stretch] + gap * (len(stretch) > 1)  # or else a bar
+        outline += [(c.value, c.high) for c in stretch] + gap
     if outline:
         x, y = np.transpose(outline)
         curves.append(Curve(x, y, "range of the cycle", INK, "thin"))
     if points := [(point.value, point.state[name]) for point in diagram.points]:
         x, y = np.transpose(points)
         curves.append(Curve(x, y, "bifurcation", INK, "rings"))
-    top = np.nanmax(np.concatenate([curve.y for curve in curves])) or 1
+    heights = [_height(branch.values, branch[name]) for branch in diagram.branches]
+    top = np.nanmax([*heights, *(y for _, y in outline + points)]) or 1
     xlabel = parameter_label(model, diagram.parameter)
     ylabel = f"${symbol(name)}$ ({literal(model.unit)})"
     return Panel(curves, xlabel, ylabel, xlim=diagram.range, ylim=(-0.05 * top, 1.1 * top))
@@ -59,17 +59,14 @@ def _without_overlaps(branches: Sequence[Branch], name: str) -> Sequence[Branch]
     return [b for b in branches if b is widest or b not in flat or not hidden(b)]
 
 
-def _joined_to_hopf(
-    diagram: Diagram, name: str, line: list[tuple[float, float]]
-) -> list[tuple[float, float]]:
-    """Close the gap to a Hopf point just beyond either end, where cycles settle too slowly."""
-    values = [value for value, _ in line]
-    for point in diagram.points:
-        if point.kind == "hopf" and not min(values) <= point.value <= max(values):
-            gaps = abs(point.value - values[0]), abs(point.value - values[-1])
-            if min(gaps) < 0.25 * np.ptp(values):
-                line.insert(0 if gaps[0] < gaps[1] else len(line), (point.value, point.state[name]))
-    return [*line, (np.nan, np.nan)]
+def _height(x: np.ndarray, y: np.ndarray) -> float:
+    """The top of a branch, short of an end at which it runs off to infinity."""
+    calm = np.ones(len(x), bool)
+    for end, near in ((0, y[:3]), (-1, y[-3:])):
+        if y[end] > 1.01 * near.min():
+            calm &= np.abs(x - x[end]) > 0.02 * np.ptp(x)
+    top = y[calm].max(initial=0)
+    return top if 0 < 5 * top < y.max() else y.max()
 
 
 def plot_diagram(diagram: Diagram, name: str, cycles: bool, ax: Axes | None) -> Axes:

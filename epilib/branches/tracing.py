@@ -5,16 +5,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..equilibrium import equilibria
+from ..equilibrium import Equilibrium, equilibria
 from ..errors import AnalysisError, listed
 from ..model import Model
 from ..population import felt_classes
 from ..progress import progress
 from ..rest_points import balance
+from ..stability import flow_slopes
 from .continuation import Face
 from .events import Bifurcation, Station, classified, crossings, station
 
-_NEAR_ZERO = 1e-10  # of the top of the range: where a range from 0 really starts
+_NEAR_ZERO = 1e-10  # of the top of the range, or of the model's own value if that is less
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,12 @@ class Tracer:
     notes: list[str] = field(default_factory=list)
     _paths: list[tuple[Face, np.ndarray]] = field(default_factory=list)
 
+    @property
+    def floor(self) -> float:
+        """Where the range really starts, since a logarithm cannot reach 0."""
+        own = self.model.parameters[self.name]
+        return self.low or _NEAR_ZERO * min(self.high, own or self.high)
+
     def run(self) -> None:
         """Trace all that can be found."""
         # Odd shares, since a round value is likely to be a threshold itself.
@@ -62,7 +69,7 @@ class Tracer:
             model = self.model.with_parameters(**{self.name: value})
             found, weights = equilibria(model), balance(model).weights
             totals = weights if totals is None else totals
-            if free := next((e.free for e in found if e.free), None):
+            if free := next((e for e in found if e.free), None):
                 raise AnalysisError(_no_branch(model, free))
             if not np.array_equal(weights, totals):
                 raise AnalysisError(f"Which totals are conserved depends on `{self.name}`.")
@@ -70,8 +77,7 @@ class Tracer:
                 self.notes.append("Algebra could not list every equilibrium, so there may be more.")
             for equilibrium in found:
                 state = np.array([*equilibrium.state.values()])
-                low = self.low or _NEAR_ZERO * self.high
-                face = Face(self.model, self.name, low, self.high, totals, state > 0)
+                face = Face(self.model, self.name, self.floor, self.high, totals, state > 0)
                 self._add(face, np.log([*state[face.occupied], value]))
 
     def _add(self, face: Face, seed: np.ndarray) -> None:
@@ -84,7 +90,7 @@ class Tracer:
                 half = list(face.follow(seed, sign * heading))
             halves.append([place for place in half if place is not None])
             last = np.exp([seed, *halves[-1]][-1][-1])
-            if half[-1] is None and (self.low or last > 1e-4 * self.high):
+            if half[-1] is None and (self.low or last > 1e6 * self.floor):
                 self.notes.append(f"A branch could not be followed past {self.name} = {last:.6g}.")
             if half[-1] is seed:
                 halves.append([])
@@ -95,18 +101,23 @@ class Tracer:
             self._inspect(face, [station(face, place) for place in path])
 
     def _inspect(self, face: Face, stations: list[Station]) -> None:
-        # Where a real part is lost in rounding, a station cannot tell which side it is on.
-        clear = [s for s in stations if np.all(np.abs(s.stability.deciding.real) > 0)]
+        clear = [*filter(_decided, stations)]
         if not clear:
             self.notes.append("The linear terms cannot decide one branch, which is left out.")
             return
-        for end in (stations[0], stations[-1]):
-            at_an_end = np.isclose(end.value, [self.low, self.high], rtol=1e-9, atol=0).any()
-            if at_an_end and end is not clear[0] and end is not clear[-1]:
-                self.notes.append(
-                    f"Stability is on the edge at {self.name} = {end.value:.6g}, just where the "
-                    "range ends. Widen the range to see the bifurcation."
-                )
+        for decided, part in itertools.groupby(stations, _decided):
+            if not decided:
+                self._undecided([*part])
+        for end, inner in ((clear[0], clear[:2][-1]), (clear[-1], clear[-2:][0])):
+            # A state that the parameter does not move can be judged as near to 0 as we like.
+            still = np.allclose(end.place[:-1], inner.place[:-1], rtol=0, atol=1e-12)
+            if still and not self.low and end.value < 1.001 * self.floor:
+                below = station(replace(face, low=0), np.append(end.place[:-1], end.place[-1] - 50))
+                if below.stability.verdict != "marginal" and below.unstable != end.unstable:
+                    self.notes.append(
+                        f"Stability changes below {self.name} = {end.value:.3g}, too near to 0 "
+                        "for this range. End the range there to see where."
+                    )
         kept, crossed = clear[:1], []
         for a, b in itertools.pairwise(clear):
             for twins in crossings(face, a, b):
@@ -128,6 +139,22 @@ class Tracer:
             if not any(_same(point, other) for other in self.points):
                 self.points.append(point)
 
+    def _undecided(self, stations: list[Station]) -> None:
+        values = sorted(s.value for s in stations)
+        steep = np.isnan(stations[0].critical)  # an infinite slope, as of I^0.5 at 0
+        if steep or values[-1] - values[0] > 0.02 * (self.high - self.low):
+            self.notes.append(
+                f"The linear terms cannot decide one branch from {self.name} = {values[0]:.3g} to "
+                f"about {values[-1]:.3g}, so that part is left out."
+            )
+            return
+        for end in (self.low, self.high):
+            if np.isclose(values, end, rtol=1e-9, atol=0).any():
+                self.notes.append(
+                    f"Stability is on the edge at {self.name} = {end:.6g}, just where the range "
+                    "ends. A wider range may show a bifurcation."
+                )
+
     def _branch_off(self, face: Face, at: Station, invading: np.ndarray) -> float | None:
         """Trace the branch on which empty classes fill. Return a value just along it."""
         state, empty = face.state(at.place), ~face.occupied
@@ -147,20 +174,37 @@ class Tracer:
         return None
 
 
+def _decided(at: Station) -> bool:
+    """Where a real part is lost in rounding, a station cannot tell which side it is on."""
+    return bool(np.all(np.abs(at.stability.deciding.real) > 0))
+
+
 def _invading(face: Face, at: Station) -> np.ndarray | None:
     """The proportions in which empty classes fill, if it is their eigenvalue that crosses."""
     empty, jacobian = ~face.occupied, at.stability.jacobian
     if not empty.any():
         return None
     values, vectors = np.linalg.eig(jacobian[np.ix_(empty, empty)])
-    if np.abs(values).min() > 10 * abs(at.critical) + 1e-9 * np.abs(jacobian.diagonal()).max():
+    # Gains and losses nearly cancel at a threshold, so rounding is judged by their own size.
+    slopes = flow_slopes(at.stability.model, face.state(at.place))
+    gross = np.abs(face.model.system.signs) @ np.abs(slopes)
+    if np.abs(values).min() > 10 * abs(at.critical) + 1e-9 * gross.diagonal().max():
         return None
     vector = vectors[:, np.abs(values).argmin()].real
     return vector * np.sign(vector[np.abs(vector).argmax()])
 
 
-def _no_branch(model: Model, free: tuple[str, ...]) -> str:
-    advice = "Give it births and deaths, or waning immunity."
+def _no_branch(model: Model, rest: Equilibrium) -> str:
+    system, advice = model.system, ""
+    births = [r for flow, r in zip(model.flows, system.rates, strict=True) if flow.source is None]
+    if rest.disease_free and not births:
+        closed = all(flow.target for flow in model.flows)
+        advice = f"Give it births and deaths{', or waning immunity' * closed}."
+    elif rest.disease_free and any(rate.has(*system.state) for rate in births):
+        advice = (
+            "If births match deaths at any size of population, make the births constant: "
+            "`mu * N0`, say, with a parameter `N0`."
+        )
     tallies = [name for name in model.compartments if name not in felt_classes(model.system)]
     if tallies:
         advice = (
@@ -168,9 +212,9 @@ def _no_branch(model: Model, free: tuple[str, ...]) -> str:
             "see that births or waning immunity renew the susceptible."
         )
     return (
-        f"This model's rest points form a continuum, along which {listed(free)} can vary, so they "
-        f"lie on no branch. {advice}"
-    )
+        f"This model's rest points form a continuum, along which {listed(rest.free)} can vary, so "
+        f"they lie on no branch. {advice}"
+    ).strip()
 
 
 def _same(a: Bifurcation, b: Bifurcation) -> bool:
