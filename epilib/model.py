@@ -161,7 +161,12 @@ class Model:
         return self._changed(values, {})
 
     def with_values(self, values: Mapping[str, float]) -> "Model":
-        """Change parameters and starting sizes together, as a preset does."""
+        """Change parameters and starting sizes together, as a preset does.
+
+        >>> from epilib.models import sir
+        >>> sir.with_values({"beta": 0.5, "I": 1}).values
+        {'beta': 0.5, 'gamma': 0.1, 'S': 990.0, 'I': 1.0, 'R': 0.0}
+        """
         known = self.values
         values = {known.key(key): value for key, value in as_dict(values, "values").items()}
         starts = {key: values.pop(key) for key in self.compartments if key in values}
@@ -183,7 +188,12 @@ class Model:
         return changed
 
     def rates(self, states: ArrayLike, times: ArrayLike = 0.0) -> np.ndarray:
-        """Evaluate every flow (rows) at `states`, which has a row for each class."""
+        """Evaluate every flow (rows) at `states`, which has a row for each class.
+
+        >>> from epilib.models import sir
+        >>> sir.rates([500, 100, 400]).round(6).tolist()
+        [15.0, 10.0]
+        """
         return self.evaluate(compiled_rates(self.system), states, times)
 
     def evaluate(self, compiled: Compiled, states: ArrayLike, times: ArrayLike = 0.0) -> np.ndarray:
@@ -223,7 +233,12 @@ class Model:
             )
 
     def diagram(self) -> "Figure":
-        """Draw the flow diagram, for instance to save it with `.savefig("model.pdf")`."""
+        """Draw the flow diagram, for instance to save it with `.savefig("model.pdf")`.
+
+        >>> from epilib.models import sir
+        >>> type(sir.diagram()).__name__
+        'Figure'
+        """
         from .diagram import draw
 
         return draw(self.system)

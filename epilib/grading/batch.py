@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from nbgrader import utils
 
 from ..files import write_whole
 from .assignment import FORMAT, STAMP, VALUES, Assignment, label
@@ -64,21 +65,30 @@ def _choose(assignment: Assignment, entry: Entry, files: list[Submission]) -> No
         entry.notes = [f"{problem} ({file.name})" for file, problem in judged] or ["no submission"]
         return
     blank = {cell.source for cell in assignment.blank.cells}
+    empty = {cell.source for cell in assignment.blank.cells if utils.is_solution(cell)}
 
     def work(file: Submission) -> list[str]:
         sources = (cell.source for cell in file.cells if label(cell) != VALUES)
         return [source for source in sources if source.strip() and source not in blank]
 
+    def answered(file: Submission) -> int:
+        return len(empty - {cell.source for cell in file.cells})
+
     worked = [file for file in usable if work(file)] or usable
-    latest = max(file.modified for file in worked)
-    newest = [file for file in worked if file.modified > latest - _SAME_TIME]
-    entry.submission = chosen = max(newest, key=lambda file: (len(work(file)), file.name))
-    entry.undecided = any(work(file) != work(chosen) for file in newest)
+    latest = max(worked, key=lambda file: file.modified)
+    # A later file that answers less may be a slip, or an addition to the earlier one.
+    rivals = [
+        file
+        for file in worked
+        if file.modified > latest.modified - _SAME_TIME or answered(file) > answered(latest)
+    ]
+    entry.submission = chosen = max(rivals, key=lambda f: (answered(f), len(work(f)), f.name))
+    entry.undecided = any(work(file) != work(chosen) for file in rivals)
     if not any(label(cell) == VALUES for cell in chosen.cells):
         entry.notes.append("the cell of values was missing, and was put back first")
     if entry.undecided:
         entry.notes.append(
-            f"duplicate: marked {chosen.name}, the fullest of {len(newest)} with the same time, "
+            f"duplicate: marked {chosen.name}, the fullest of {len(rivals)}, "
             "and not final until you remove the others"
         )
     elif len(usable) > 1:

@@ -1,7 +1,9 @@
 """written.csv: the written answers, and the marks that the instructor types beside them."""
 
+import ast
 import hashlib
 import math
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -89,7 +91,7 @@ class WrittenSheet:
                 under = label(cell)
             if under == part.name:
                 lines += own
-            elif under not in written and cell.cell_type != "code":
+            elif under not in written and (cell.cell_type != "code" or _is_prose(cell.source)):
                 elsewhere += own
         if not "".join(lines).strip() and "".join(elsewhere).strip():
             lines = [_ELSEWHERE, *elsewhere]
@@ -99,3 +101,14 @@ class WrittenSheet:
         """Write the file, if there is anything new for it."""
         if self._added:
             write_table(self.path, [self._header, *self._rows])
+
+
+def _is_prose(code: str) -> bool:
+    """A new cell is one of code, so sentences end up there: bare, as comments, or in quotes."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            body = ast.parse(code).body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return not code.lstrip().startswith(("%", "!"))
+    values = (line.value if isinstance(line, ast.Expr) else line for line in body)
+    return all(isinstance(value, ast.Constant) and isinstance(value.value, str) for value in values)

@@ -7,6 +7,7 @@ ours to replace. Any other is the student's, and a newer version is put beside i
 import hashlib
 import itertools
 import json
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -79,6 +80,12 @@ def _read_record(path: Path) -> dict[str, str]:
 
 
 def _digest(content: bytes) -> str:
+    """JupyterLab saves a notebook that was only opened, with its own kernel's name and version."""
+    with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        notebook = json.loads(content)
+        for key in ("kernelspec", "language_info"):
+            notebook["metadata"].pop(key, None)
+        content = json.dumps(notebook, sort_keys=True).encode()
     return hashlib.sha256(content).hexdigest()
 
 

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,8 @@ from ..checks.practice import keys_near
 from .blank import is_blank
 
 PASSED, OPEN = "passed", "not answered"
-_CHECK = re.compile(r"""^\s*practice\.check\(\s*["'](\w+)["']""", re.M)
+_MOST_BYTES, _MOST_FOLDERS = 200_000_000, 100
+_CHECK = re.compile(r"""^[\s#]*practice\.check\(\s*["'](\w+)["']""", re.M)
 # Every check runs and leaves its verdict, even if an earlier one in its cell has failed.
 _RECORDER = """
 import epilib.checks
@@ -53,7 +55,9 @@ def standing(path: Path, seconds: int) -> Standing:
         return Standing(problem="it cannot be read as a notebook")
     number, exercises, code = 0, dict[int, list[str]](), []
     for kind, source in sources:
-        if kind == "markdown" and (heading := re.search(r"^## (\d+)\. ", source, re.M)):
+        heading = re.search(r"^## (\d+)\. ", source, re.M)
+        # A student's own notes may be numbered too.
+        if kind == "markdown" and heading and number < int(heading[1]) <= number + 2:
             exercises.setdefault(number := int(heading[1]), [])
         elif kind == "code":
             code.append((number, source))
@@ -63,8 +67,7 @@ def standing(path: Path, seconds: int) -> Standing:
         return Standing(dict.fromkeys(exercises, OPEN))
     # A cell may write a file, which the student may have edited since.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        _furnish(Path(scratch), path.parent, "\n".join(source for _, source in code))
-        said, errors, problem = _run(code, Path(scratch), seconds)
+        said, errors, problem = _run(code, _stand_in(Path(scratch), path.parent), seconds)
     verdicts = {}
     for number, names in exercises.items():
         heard = [said.get(name, errors.get(number, "its check did not run")) for name in names]
@@ -75,18 +78,26 @@ def standing(path: Path, seconds: int) -> Standing:
     return Standing(verdicts, problem)
 
 
-def _furnish(scratch: Path, folder: Path, code: str) -> None:
-    """Copy the keys, and whatever the code names of the files and folders beside the notebook."""
-    (scratch / "keys").mkdir()
+def _stand_in(scratch: Path, folder: Path) -> Path:
+    """Copy the keys and the small files round a notebook, nearest first. Return its new folder."""
+    root = folder.parent if folder.name == "exercises" else folder
+    copy = scratch / "course" / folder.relative_to(root)
+    (copy / "keys").mkdir(parents=True)
     for key in keys_near(folder).values():
-        shutil.copy(key, scratch / "keys")
-    for path in folder.iterdir():
-        name = re.escape(path.name)
-        imported = path.suffix == ".py" and path.stem in code
-        if path.is_dir() and re.search(rf"""["'](\./)?{name}["'/]""", code):
-            shutil.copytree(path, scratch / path.name, dirs_exist_ok=True)
-        elif path.is_file() and (imported or path.name in code):
-            shutil.copy(path, scratch)
+        shutil.copy(key, copy / "keys")
+    waiting, room = list(dict.fromkeys([folder, root])), _MOST_BYTES
+    for place in waiting:  # which grows
+        with suppress(OSError):
+            for path in sorted(place.glob("[!.]*")):
+                size = path.is_file() and path.stat().st_size + 50_000  # each file takes time too
+                if path.is_dir() and path not in waiting and len(waiting) < _MOST_FOLDERS:
+                    waiting += [] if (path / "pyvenv.cfg").exists() else [path]
+                elif path.suffix != ".ipynb" and 0 < size <= room:
+                    target = scratch / "course" / path.relative_to(root)
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(path, target)
+                    room -= size
+    return copy
 
 
 def _run(

@@ -61,6 +61,32 @@ def test_a_lesson_presents_with_live_sliders_and_fits(lab):
         expect(place).to_be_visible()
 
 
+def test_leaving_keeps_the_place_and_a_link_to_another_notebook_ends_the_show(lab, root):
+    marks = {"slideshow": {"slide_type": "slide"}}
+    for name in "ab":
+        texts = [f"# Page {name}", *["Line\n\n" * 9] * 30, "[Onward](b.ipynb)", "Line\n\n" * 9]
+        cells = [new_markdown_cell(text, metadata=marks) for text in texts]
+        notebook = new_notebook(cells=cells, metadata=read(LESSONS[0]).metadata)
+        nbformat.write(notebook, root / f"{name}.ipynb")
+    with presenting(lab, "a.ipynb", run=False) as page:
+        page.keyboard.press("Escape")
+        page.evaluate(  # JupyterLab's default, which the other tests switch off
+            """() => {
+                const notebook = jupyterapp.shell.currentWidget.content;
+                const windowingMode = 'contentVisibility';
+                notebook.notebookConfig = {...notebook.notebookConfig, windowingMode};
+                jupyterapp.commands.execute('epilib:present');
+            }"""
+        )
+        for key in ("End", "ArrowLeft", "Escape"):
+            page.keyboard.press(key)
+        expect(link := page.get_by_role("link", name="Onward")).to_be_in_viewport()
+        page.evaluate("jupyterapp.commands.execute('epilib:present')")
+        link.click()
+        expect(page.get_by_role("heading", name="Page b")).to_be_visible()
+        expect(page.locator(".epi-slides")).to_have_count(0)
+
+
 def test_faulty_slides_are_reported(lab, root):
     texts = ["Fine", "Tall\n\n" * 40, "$$" + "x" * 200 + "$$", "<small>" * 4 + "Tiny", "<br>"]
     marks = {"slideshow": {"slide_type": "slide"}}

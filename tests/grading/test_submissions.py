@@ -121,15 +121,16 @@ def test_marks_may_go_in_the_folder_that_holds_the_submissions(tmp_path):
     [
         (0, None, "007 (1)", False),
         (3, None, "007 (1)", False),
-        (600, None, "007", True),
-        (0, 1, "007", True),
+        (600, None, "007 (1)", False),
+        (600, 1, "007", True),
+        (0, 2, "007", True),
     ],
 )
-def test_files_of_the_same_time_are_not_told_apart_by_name(
+def test_a_choice_between_files_is_final_only_if_it_is_plain(
     later, answers, chosen, final, tmp_path, growth
 ):
     (tmp_path / "in").mkdir()
-    for name, only, time in (("007", 1, later), ("007 (1)", answers, 0)):
+    for name, only, time in (("007", 2, later), ("007 (1)", answers, 0)):
         path = tmp_path / "in" / f"{name}.ipynb"
         nbformat.write(answered(growth, STUDENTS[0], only=only), path)
         os.utime(path, (1e9 + time, 1e9 + time))

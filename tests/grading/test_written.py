@@ -31,13 +31,22 @@ def looked_up(growth, folder, rearrange):
         (lambda prompt: [prompt, new_code_cell(""), PROSE], False),
         (lambda prompt: [prompt, new_markdown_cell(" "), new_code_cell(WORDS)], False),
         (lambda prompt: [PROSE], True),
+        (lambda prompt: [new_code_cell(WORDS), prompt], True),
+        (lambda prompt: [new_code_cell(f"# {WORDS}"), prompt], True),
+        (lambda prompt: [new_code_cell(f'"""{WORDS}"""')], True),
         (lambda prompt: [new_raw_cell(WORDS), prompt], True),
     ],
 )
 def test_it_waits_for_a_mark(rearrange, misplaced, growth, tmp_path):
     written = looked_up(growth, tmp_path, rearrange)
-    assert written.mark is None and written.answer.splitlines()[misplaced:] == [WORDS]
+    assert written.mark is None
+    assert [line.strip('#" ') for line in written.answer.splitlines()[misplaced:]] == [WORDS]
 
 
 def test_no_words_at_all_earn_0(growth, tmp_path):
-    assert looked_up(growth, tmp_path, lambda prompt: [prompt, new_code_cell("")]).mark == 0
+    assert (
+        looked_up(
+            growth, tmp_path, lambda prompt: [new_code_cell("x = 1"), prompt, new_code_cell("")]
+        ).mark
+        == 0
+    )

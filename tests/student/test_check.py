@@ -9,7 +9,7 @@ KEY = """from epilib.checks import Number
 CHECKS = {name: Number(2, mistakes={3: "One too many."}) for name in "abcdefgh"}"""
 ANSWERS = {
     "a": "a = int(open('mine.csv').read()); open('mine.csv', 'w').write('lost')",
-    "b": "b = 3",
+    "b": "b = int(open('../data/' + 'b.txt').read())",
     "c": "c = ...",
     "d": "d = 1 / 0",
     "e": "e = int(input())",
@@ -42,12 +42,15 @@ def test_each_way_of_not_passing_is_told_apart_and_nothing_is_saved(course, caps
     cells = [new_code_cell("import epilib as epi\npractice = epi.checks.load('99_made_up')")]
     for number, (name, answer) in enumerate(ANSWERS.items(), start=1):
         cells += [new_markdown_cell(f"## {number}. Title"), new_code_cell(answer)]
+        cells += [new_markdown_cell("## 1. My notes")]
         cells += [new_code_cell(f"practice.check('{name}', {name})")]
     path = course / "exercises" / "99_made_up.ipynb"
     nbformat.write(new_notebook(cells=cells), path)
     (course / "exercises" / "keys" / "99_made_up.py").write_text(KEY)
     before = path.read_bytes()
     (path.parent / "mine.csv").write_text("2")
+    (course / "data").mkdir()
+    (course / "data" / "b.txt").write_text("3")
     assert main(["check", "99", "--timeout", "2"]) == 0
     said = capsys.readouterr().out
     for line in (

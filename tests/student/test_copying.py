@@ -1,6 +1,7 @@
 """Starting again, or after an upgrade, never costs a student any work."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -8,6 +9,7 @@ from notebook_helpers import ROOT
 
 from epilib import InputError
 from epilib.cli import main
+from epilib.student.contents import student_files
 from epilib.student.copying import RECORD, copy_course
 
 LESSON, SET, KEY = "notebooks/01_a.ipynb", "exercises/01_a.ipynb", "exercises/keys/01_a.py"
@@ -73,3 +75,23 @@ def test_the_command_names_a_file_in_the_way(tmp_path, capsys):
     shutil.copy(ROOT / "LICENSE", tmp_path / "taken")
     assert main(["start", str(tmp_path / "taken"), "--no-open"]) == 1
     assert "is a file" in capsys.readouterr().err
+
+
+def test_a_notebook_that_was_only_opened_is_brought_up_to_date(tmp_path):
+    def notebook(text, **metadata):
+        return json.dumps({"cells": [{"source": text}], "metadata": metadata})
+
+    source, mine = tmp_path / "source", tmp_path / "mine"
+    copy_course(release(source, notebook("1")), mine)
+    (mine / LESSON).write_text(notebook("1", language_info={"version": "3.13"}))
+    (mine / SET).write_text(notebook("my answer", language_info={"version": "3.13"}))
+    changes = copy_course(release(source, notebook("2")), mine)
+    assert LESSON in changes.updated and list(changes.beside) == [SET]
+
+
+def test_the_students_manual_links_only_to_pages_that_they_have():
+    files = student_files(ROOT)
+    for name, path in files.items():
+        if name.endswith((".md", ".ipynb")):
+            for link in re.findall(r"\]\(([\w./]+\.(?:md|ipynb))", path.read_text("utf-8")):
+                assert (path.parent / link).resolve() in files.values(), (name, link)

@@ -27,7 +27,7 @@
   }
 
   class Show {
-    constructor(notebook, commands) {
+    constructor(notebook, commands, shell) {
       Object.assign(this, { notebook, commands, stage: notebook.node });
       this.steps = stepsOf(notebook.widgets);
       this.config = notebook.notebookConfig;
@@ -44,6 +44,10 @@
       addEventListener("dblclick", (event) => event.stopPropagation(), options); // would edit text
       addEventListener("resize", () => this.fit(), options);
       addEventListener("toggle", () => this.fit(), options);
+      // A link to another notebook ends the show, which would otherwise keep the keys.
+      const switched = () => shell.currentWidget?.content !== notebook && this.end();
+      shell.currentChanged.connect(switched);
+      this.ending.signal.onabort = () => shell.currentChanged.disconnect(switched);
       this.watcher = new ResizeObserver(() => requestAnimationFrame(() => this.fit()));
       this.watcher.observe(notebook.viewportNode);
       this.go(this.steps.findIndex((step) => step.cells.includes(notebook.activeCell)));
@@ -166,7 +170,7 @@
       body.replaceChildren(title, ...parts.map((part) => part.cloneNode(true)));
     }
 
-    leave() {
+    end() {
       this.ending.abort();
       this.watcher.disconnect();
       this.notes?.close();
@@ -176,8 +180,14 @@
       if (document.fullscreenElement) document.exitFullscreen();
       this.notebook.notebookConfig = this.config;
       this.notebook.activeCellIndex = this.notebook.widgets.indexOf(this.step.shown[0]);
+    }
+
+    leave() {
+      this.end();
       this.notebook.activate();
-      this.notebook.scrollToItem(this.notebook.activeCellIndex, "start");
+      // Cells out of sight regain their heights only gradually, which moves the place.
+      const cell = this.notebook.activeCell;
+      for (const delay of [0, 100, 300, 600]) setTimeout(() => cell.node.scrollIntoView(), delay);
     }
   }
 
@@ -188,7 +198,9 @@
       caption: "Show this notebook as slides",
       execute() {
         const notebook = shell.currentWidget?.content;
-        if (notebook?.notebookConfig && !notebook.hasClass("epi-slides")) new Show(notebook, commands);
+        if (notebook?.notebookConfig && !notebook.hasClass("epi-slides")) {
+          new Show(notebook, commands, shell);
+        }
       },
     });
   }
