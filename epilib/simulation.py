@@ -65,7 +65,12 @@ class Run:
         return f"<Run of {', '.join(self.model.compartments)}: {span}>"
 
     def rate(self, source: str | None, target: str | None) -> np.ndarray:
-        """People per unit time moving from `source` to `target`: the incidence, for S to I."""
+        """People per unit time moving from `source` to `target`: the incidence, for S to I.
+
+        >>> from epilib.models import sir
+        >>> simulate(sir, [0, 30]).rate("S", "I")[0].round(2).item()
+        2.97
+        """
         chosen = list(flows_between(self.model, source, target))
         return self._along(lambda model, x, t: model.rates(x, t)[chosen].sum(axis=0))
 

@@ -72,16 +72,16 @@ def advance(
         # Which event comes next does not depend on the time, so the clocks are set afterwards.
         with np.errstate(all="ignore"):
             for event, pick in enumerate(picks):
-                state = to_state @ tally
+                state = to_state.dot(tally)
                 state += start
                 for row, rate in enumerate(evaluate(state, 0.0)):
                     rates[row] = rate
                 for row, flow in enumerate(turning, len(flows)):
                     rates[row], rates[flow] = np.fmax(-rates[flow], 0), np.fmax(rates[flow], 0)
-                if not rates.min() >= 0:
+                if not rates.flat[rates.argmin()] >= 0:  # quicker than `min`, and finds NaN too
                     now = clock + (waits[:event] / totals[:event]).sum(axis=0)
                     _mend(model, rates, state, finished=now > t[-1])
-                edges = running_sum @ rates
+                edges = running_sum.dot(rates)
                 totals[event] = edges[-1]
                 pick *= edges[-1]
                 tally = np.add(tally, edges > pick, out=tallies[event + 1])
