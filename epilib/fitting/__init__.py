@@ -108,7 +108,7 @@ def _restarted(found: Fit) -> Fit:
     for _ in range(3):
         best = found.descents[0]
         firm = best.converged and np.linalg.svd(best.jacobian, compute_uv=False).min() > 0.03
-        strayed = len(found.descents) > 1 and found.objective.is_far(best)
+        strayed = len(found.descents) > 1 and best.is_far_from(np.log(found.objective.guess))
         if (firm and not strayed) or found.converged:
             break
         lowest = min(found.profiles.values(), key=lambda profile: profile.rise.min())

@@ -34,6 +34,10 @@ class Point:
     jacobian: np.ndarray  # of the residuals
     converged: bool
 
+    def is_far_from(self, logs: np.ndarray) -> bool:
+        """Has some value moved so far that points near `logs` say little about it?"""
+        return bool(np.abs(self.logs - logs).max() > _FAR)
+
 
 @dataclass(frozen=True)
 class Objective:
@@ -126,10 +130,6 @@ class Objective:
         steps = np.where((effects < 0.03) & (np.abs(away) > 1), np.clip(away, -reach, reach), 0)
         return steps @ directions
 
-    def is_far(self, point: Point) -> bool:
-        """Has some value moved so far that the guess says little about it?"""
-        return bool(np.abs(point.logs - np.log(self.guess)).max() > _FAR)
-
     def is_lost(self, point: Point) -> bool:
         """Does it miss the counts by far more than a flat line through their mean would?"""
         y = self.data.y
@@ -143,8 +143,7 @@ class Objective:
         found, centre = self._descend_all(chosen, rough), guess
         # Points round a guess of the wrong scale say little, so look again at the right one.
         for _ in range(_FURTHER_LOOKS * (starts > 1)):
-            moved = found and np.abs(found[0].logs - centre).max() > _FAR
-            if not moved and not (found and self.is_lost(found[0])):
+            if not found or not (found[0].is_far_from(centre) or self.is_lost(found[0])):
                 break
             centre = found[0].logs
             others = [*self._around(centre, starts - 1, rng), *self._rescaled(guess, centre)]

@@ -56,7 +56,7 @@ def standing(path: Path, seconds: int) -> Standing:
     number, exercises, code = 0, dict[int, list[str]](), []
     for kind, source in sources:
         heading = re.search(r"^## (\d+)\. ", source, re.M)
-        # A student's own notes may be numbered too.
+        # A student's own notes may be numbered too, and they may have deleted a heading.
         if kind == "markdown" and heading and number < int(heading[1]) <= number + 2:
             exercises.setdefault(number := int(heading[1]), [])
         elif kind == "code":

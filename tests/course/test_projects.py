@@ -87,6 +87,13 @@ def test_monthly_counts_cover_their_months():
     assert not scope["notes"]
 
 
+def test_only_the_spacing_within_the_wave_counts():
+    weeks = epi.counts.weekly(made_up())
+    days = made_up(30).shift(-60, freq="D")
+    scope = prepared(pd.concat([days, weeks]), '"2021-05-17", None')
+    assert scope["step"] == 7 and scope["wave"].tolist() == weeks.tolist()
+
+
 def test_counts_for_three_and_four_days_in_turn_are_refused():
     with pytest.raises(epi.InputError, match="unevenly spaced"):
         prepared(made_up().loc[lambda counts: counts.index.day_of_week.isin([1, 4])])
